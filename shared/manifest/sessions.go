@@ -1,0 +1,38 @@
+package manifest
+
+// Permissions for a tenant's backend.
+var (
+	SessionCreate = permission("id.session.create")
+	SessionVerify = permission("id.session.verify")
+)
+
+// Login and its route.
+var (
+	Login = function(Function{
+		Name: "login", Summary: "Admits a device within the session cap",
+		MemoryMB: 256,
+		Grants:   []Grant{ReadState, WriteState, AppendEvents},
+	})
+	PostLogin = Login.route("POST /v1/login", Key|User, SessionCreate)
+)
+
+// Heartbeat and its routes.
+var (
+	Heartbeat = function(Function{
+		Name: "heartbeat", Summary: "Checks a session and keeps it alive",
+		Grants: []Grant{ReadState, WriteState, AppendEvents},
+	})
+	PostHeartbeat = Heartbeat.route("POST /v1/sessions/heartbeat", Session, "")
+	PostVerify    = Heartbeat.route("POST /v1/sessions/verify", Key, SessionVerify)
+)
+
+// Terminate and its routes.
+var (
+	Terminate = function(Function{
+		Name: "terminate", Summary: "Ends a user's own sessions",
+		Grants: []Grant{ReadState, WriteState, AppendEvents},
+	})
+	PostLogout          = Terminate.route("POST /v1/logout", Session, "")
+	PostTerminate       = Terminate.route("POST /v1/sessions/{id}/terminate", Session, "")
+	PostTerminateOthers = Terminate.route("POST /v1/sessions/terminate-others", Session, "")
+)
