@@ -35,6 +35,7 @@ build: ## Build build/ARCH/<function>/bootstrap (ARCH=arm64 or amd64)
 	done
 
 generate: ## Rewrite the generated files
+	go run ./infra/samgen
 	go generate ./shared/...
 
 lint: ## Run every linter

@@ -1,0 +1,37 @@
+// Command infra is the CDK app. It synthesizes the stage that the file named by
+// SESSIONGUARD_STACK_CONFIG describes, from the binaries that `make build` made.
+package main
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/aws/aws-cdk-go/awscdk/v2"
+	"github.com/aws/jsii-runtime-go"
+
+	"sessionguard/infra/options"
+	"sessionguard/infra/plan"
+	"sessionguard/infra/stack"
+)
+
+func main() {
+	if err := run(); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
+
+func run() error {
+	stage, err := options.Read(os.Getenv(options.EnvFile))
+	if err != nil {
+		return err
+	}
+	defer jsii.Close()
+	app := awscdk.NewApp(nil)
+	if _, err := stack.New(app, plan.Product(), stage, filepath.Join("build", stage.GoArch())); err != nil {
+		return err
+	}
+	app.Synth(nil)
+	return nil
+}

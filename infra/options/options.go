@@ -1,0 +1,105 @@
+// Package options reads the JSON file that describes one stage. A stage's
+// options live in a file and not in flags, because a flag forgotten at the next
+// deployment would remove what it had created.
+package options
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/mail"
+	"os"
+	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"sessionguard/infra/plan"
+)
+
+// EnvFile names the setting that tells the CDK app which file to read.
+const EnvFile = "SESSIONGUARD_STACK_CONFIG"
+
+// Stack holds a stage's options. docs/deploy.md describes each.
+type Stack struct {
+	Stage          string            `json:"stage"`
+	MailFrom       string            `json:"mail_from"`
+	MailIdentity   string            `json:"mail_identity"`
+	AlarmEmail     string            `json:"alarm_email"`
+	Domain         *Domain           `json:"domain"`
+	PublicURL      string            `json:"public_url"`
+	TrustedProxies []string          `json:"trusted_proxies"`
+	RateLimit      int               `json:"rate_limit"`
+	BurstLimit     int               `json:"burst_limit"`
+	LogDays        int               `json:"log_retention_days"`
+	Architecture   string            `json:"architecture"`
+	Disposable     bool              `json:"disposable"`
+	Settings       map[string]string `json:"settings"`
+	// EmulatorEndpoint is where functions send their AWS calls in place of AWS.
+	EmulatorEndpoint string `json:"emulator_endpoint"`
+}
+
+// Domain is a custom domain for the API.
+type Domain struct {
+	Name           string `json:"name"`
+	CertificateARN string `json:"certificate_arn"`
+	HostedZoneID   string `json:"hosted_zone_id"`
+}
+
+// The values of MailIdentity: what the stack asks SES to verify.
+const (
+	VerifyAddress = "address"
+	VerifyDomain  = "domain"
+	VerifyNothing = "existing"
+)
+
+// Read reads and checks a file.
+func Read(path string) (Stack, error) {
+	if path == "" {
+		return Stack{}, errors.New("no options file is named: copy infra/example.json, edit it and pass it as CONFIG=FILE to make")
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return Stack{}, err
+	}
+	s, err := Parse(data)
+	if err != nil {
+		return Stack{}, fmt.Errorf("%s: %w", path, err)
+	}
+	return s, nil
+}
+
+// Parse fills in the defaults and checks every option.
+func Parse(data []byte) (Stack, error) {
+	s := Stack{
+		MailIdentity: VerifyAddress, Architecture: "arm64",
+		RateLimit: plan.DefaultRateLimit, BurstLimit: plan.DefaultBurst, LogDays: plan.DefaultLogDays,
+	}
+	// Windows tools save JSON with a byte order mark, some as UTF-16.
+	decoder := json.NewDecoder(transform.NewReader(bytes.NewReader(data), unicode.BOMOverride(transform.Nop)))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&s); err != nil {
+		return Stack{}, fmt.Errorf("not a JSON object of stack options: %w", err)
+	}
+	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
+		return Stack{}, errors.New("there is more text after the closing brace")
+	}
+	return s, s.check()
+}
+
+// Name returns the name of the CloudFormation stack.
+func (s Stack) Name() string { return "sessionguard-" + s.Stage }
+
+// GoArch returns Go's name for the functions' architecture.
+func (s Stack) GoArch() string { return strings.Replace(s.Architecture, "x86_64", "amd64", 1) }
+
+// MailAddress returns the sender without a display name, or "" if it is malformed.
+func (s Stack) MailAddress() string {
+	address, err := mail.ParseAddress(s.MailFrom)
+	if err != nil {
+		return ""
+	}
+	return address.Address
+}

@@ -1,0 +1,41 @@
+SAM_VERSION := 1.170.0
+SAM_HOME := $(TOOLS)/sam-$(SAM_VERSION)
+SAM_FILES := $(SAM_HOME)/installed $(SAM_HOME)/state/metadata.json
+
+# No target here talks to AWS, so none is given real credentials.
+SAM := env -u AWS_PROFILE -u AWS_SESSION_TOKEN SAM_CLI_TELEMETRY=0 __SAM_CLI_APP_DIR=$(SAM_HOME)/state \
+	AWS_ACCESS_KEY_ID=test AWS_SECRET_ACCESS_KEY=test AWS_DEFAULT_REGION=us-east-1 AWS_EC2_METADATA_DISABLED=true \
+	$(SAM_HOME)/bin/sam
+
+# Building for this machine reuses what the tests compiled.
+SAM_PARAMETERS = --parameter-overrides MailFrom=security@example.com Stage=local \
+	Architecture=$(subst amd64,x86_64,$(shell go env GOHOSTARCH))
+SAM_ENV ?= localstack/sam-env.json
+SAM_LOCAL = $(SAM_PARAMETERS) EmulatorEndpoint=http://localstack:4566 --env-vars $(SAM_ENV) --docker-network sessionguard
+
+.PHONY: sam-validate sam-build sam-invoke sam-api
+
+lint: sam-validate
+test: sam-build
+
+sam-validate: $(SAM_FILES) ## Lint template.yaml
+	$(SAM) validate --lint --template-file template.yaml
+
+sam-build: $(SAM_FILES) ## Build template.yaml's functions for this machine
+	GOFLAGS='$(GOFLAGS) -tags=lambda.norpc -ldflags=-s' $(SAM) build --parallel $(SAM_PARAMETERS)
+
+sam-invoke: sam-build ## Run FUNCTION=LoginFunction on EVENT=FILE (needs Docker)
+	$(SAM) local invoke $(or $(FUNCTION),$(error name a FUNCTION)) --event $(or $(EVENT),$(error name an EVENT file)) $(SAM_LOCAL)
+
+sam-api: sam-build ## Serve the API on 127.0.0.1:3000 (needs Docker)
+	$(SAM) local start-api $(SAM_LOCAL)
+
+$(SAM_HOME)/installed:
+	python3 -m venv $(@D)
+	$(@D)/bin/pip install --quiet --no-compile --disable-pip-version-check aws-sam-cli==$(SAM_VERSION)
+	touch $@
+
+# The version is pinned, so SAM's weekly look for a newer one is dated far ahead.
+$(SAM_HOME)/state/metadata.json:
+	mkdir -p $(@D)
+	echo '{"telemetryEnabled": false, "lastVersionCheck": 32503680000}' > $@

@@ -1,0 +1,2114 @@
+# Generated from shared/manifest by `make generate`. Do not edit.
+AWSTemplateFormatVersion: "2010-09-09"
+Transform: AWS::Serverless-2016-10-31
+Description: 'sessionguard: session security'
+Parameters:
+  AlarmEmail:
+    Default: ""
+    Description: The address that alarms go to
+    Type: String
+  Architecture:
+    AllowedValues:
+      - arm64
+      - x86_64
+    Default: arm64
+    Type: String
+  BurstLimit:
+    Default: 2000
+    MinValue: 1
+    Type: Number
+  CertificateArn:
+    Default: ""
+    Description: The custom domain's ACM certificate
+    Type: String
+  DomainName:
+    Default: ""
+    Description: A custom domain for the API
+    Type: String
+  EmulatorEndpoint:
+    Default: ""
+    Description: Where functions send their AWS calls in place of AWS
+    Type: String
+  LogRetentionDays:
+    AllowedValues:
+      - 1
+      - 3
+      - 5
+      - 7
+      - 14
+      - 30
+      - 60
+      - 90
+      - 120
+      - 150
+      - 180
+      - 365
+      - 400
+      - 545
+      - 731
+      - 1096
+      - 1827
+      - 2192
+      - 2557
+      - 2922
+      - 3288
+      - 3653
+    Default: 90
+    Type: Number
+  MailFrom:
+    AllowedPattern: '[^@\s<>]+@[^@\s<>]+'
+    Description: The sender of mail, as a bare address
+    Type: String
+  RateLimit:
+    Default: 1000
+    MinValue: 1
+    Type: Number
+  Stage:
+    AllowedPattern: '[a-z][a-z0-9]{0,19}'
+    Default: prod
+    Type: String
+  TrustedProxies:
+    Default: ""
+    Description: CIDR blocks, comma-separated, whose X-Forwarded-For counts
+    Type: String
+  VerifyIdentity:
+    Default: ""
+    Description: The address or domain for SES to verify; empty if it already has
+    Type: String
+Conditions:
+  HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
+  HasDomain: !Not [!Equals [!Ref DomainName, ""]]
+  HasEmulator: !Not [!Equals [!Ref EmulatorEndpoint, ""]]
+  HasMailIdentity: !Not [!Equals [!Ref VerifyIdentity, ""]]
+Resources:
+  Api:
+    Type: AWS::ApiGatewayV2::Api
+    Properties:
+      Name: !Sub ${AWS::StackName}-api
+      ProtocolType: HTTP
+  ApiLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/vendedlogs/${AWS::StackName}-api
+      RetentionInDays: !Ref LogRetentionDays
+  ApiStage:
+    Type: AWS::ApiGatewayV2::Stage
+    Properties:
+      AccessLogSettings:
+        DestinationArn: !GetAtt ApiLogs.Arn
+        Format: '{"request_id":"$context.requestId","time":"$context.requestTime","ip":"$context.identity.sourceIp","route":"$context.routeKey","status":"$context.status","latency_ms":"$context.responseLatency","bytes":"$context.responseLength","integration_error":"$context.integrationErrorMessage"}'
+      ApiId: !Ref Api
+      AutoDeploy: true
+      DefaultRouteSettings:
+        ThrottlingBurstLimit: !Ref BurstLimit
+        ThrottlingRateLimit: !Ref RateLimit
+      StageName: $default
+  ApiDomain:
+    Type: AWS::ApiGatewayV2::DomainName
+    Condition: HasDomain
+    Metadata:
+      cfn-lint:
+        config:
+          ignore_checks:
+            - W1030
+    Properties:
+      DomainName: !Ref DomainName
+      DomainNameConfigurations:
+        - CertificateArn: !Ref CertificateArn
+          EndpointType: REGIONAL
+          SecurityPolicy: TLS_1_2
+  ApiMapping:
+    Type: AWS::ApiGatewayV2::ApiMapping
+    Condition: HasDomain
+    Properties:
+      ApiId: !Ref Api
+      DomainName: !Ref ApiDomain
+      Stage: !Ref ApiStage
+  AccountFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/account
+      Description: Shows users their sessions and notices
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      FunctionName: !Sub ${AWS::StackName}-account
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref AccountLogs
+      MemorySize: 128
+      Role: !GetAtt AccountRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  AccountLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-account
+      RetentionInDays: !Ref LogRetentionDays
+  AccountRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt AccountLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+            Version: "2012-10-17"
+          PolicyName: function
+  AccountPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref AccountFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*
+  AccountIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref Api
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${AccountFunction.Arn}/invocations
+      PayloadFormatVersion: "2.0"
+  GetV1SessionsActiveRoute40F5:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/sessions/active
+      Target: !Sub integrations/${AccountIntegration}
+  GetV1NotificationsRoute6A29:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/notifications
+      Target: !Sub integrations/${AccountIntegration}
+  AdminFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/admin
+      Description: Manages policy, users and their sessions
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      FunctionName: !Sub ${AWS::StackName}-admin
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref AdminLogs
+      MemorySize: 256
+      Role: !GetAtt AdminRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  AdminLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-admin
+      RetentionInDays: !Ref LogRetentionDays
+  AdminRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt AdminLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+            Version: "2012-10-17"
+          PolicyName: function
+  AdminPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref AdminFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*
+  AdminIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref Api
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${AdminFunction.Arn}/invocations
+      PayloadFormatVersion: "2.0"
+  GetV1AdminPolicyRoute40E5:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/policy
+      Target: !Sub integrations/${AdminIntegration}
+  PatchV1AdminPolicyRoute40E5:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: PATCH /v1/admin/policy
+      Target: !Sub integrations/${AdminIntegration}
+  GetV1AdminUsersXRoute113E:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/users/{user_id}
+      Target: !Sub integrations/${AdminIntegration}
+  PostV1AdminUsersXDisableRoute1ED7:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/users/{user_id}/disable
+      Target: !Sub integrations/${AdminIntegration}
+  PostV1AdminUsersXEnableRoute221B:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/users/{user_id}/enable
+      Target: !Sub integrations/${AdminIntegration}
+  PostV1AdminUsersXStrikesXForgiveRouteBC09:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/users/{user_id}/strikes/{strike_id}/forgive
+      Target: !Sub integrations/${AdminIntegration}
+  GetV1AdminSessionsRouteA318:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/sessions
+      Target: !Sub integrations/${AdminIntegration}
+  PostV1AdminSessionsXTerminateRoute7008:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/sessions/{id}/terminate
+      Target: !Sub integrations/${AdminIntegration}
+  PostV1AdminSessionsTerminateRouteB1A7:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/sessions/terminate
+      Target: !Sub integrations/${AdminIntegration}
+  AnomalyFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/anomaly
+      Description: Looks at each login for signs of sharing
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      Events:
+        Trigger:
+          Properties:
+            BatchSize: 50
+            BisectBatchOnFunctionError: true
+            DestinationConfig:
+              OnFailure:
+                Destination: !GetAtt StreamFailuresBucket.Arn
+            FilterCriteria:
+              Filters:
+                - Pattern: '{"eventName":["INSERT"],"dynamodb":{"NewImage":{"kind":{"S":["session"]}}}}'
+            FunctionResponseTypes:
+              - ReportBatchItemFailures
+            MaximumRecordAgeInSeconds: 21600
+            MaximumRetryAttempts: 10000
+            MetricsConfig:
+              Metrics:
+                - EventCount
+            StartingPosition: TRIM_HORIZON
+            Stream: !GetAtt StateTable.StreamArn
+          Type: DynamoDB
+      FunctionName: !Sub ${AWS::StackName}-anomaly
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref AnomalyLogs
+      MemorySize: 256
+      Role: !GetAtt AnomalyRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  AnomalyLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-anomaly
+      RetentionInDays: !Ref LogRetentionDays
+  AnomalyRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt AnomalyLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+              - Action:
+                  - dynamodb:DescribeStream
+                  - dynamodb:GetRecords
+                  - dynamodb:GetShardIterator
+                  - dynamodb:ListStreams
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.StreamArn
+              - Action:
+                  - s3:ListBucket
+                  - s3:PutObject
+                Condition:
+                  StringEquals:
+                    s3:ResourceAccount: !Ref AWS::AccountId
+                Effect: Allow
+                Resource:
+                  - !GetAtt StreamFailuresBucket.Arn
+                  - !Sub ${StreamFailuresBucket.Arn}/*
+            Version: "2012-10-17"
+          PolicyName: function
+  AuditFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/audit
+      Description: Reads the audit trail
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      FunctionName: !Sub ${AWS::StackName}-audit
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref AuditLogs
+      MemorySize: 256
+      Role: !GetAtt AuditRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  AuditLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-audit
+      RetentionInDays: !Ref LogRetentionDays
+  AuditRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt AuditLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+                  - !Sub ${EventsTable.Arn}/index/list
+                  - !Sub ${EventsTable.Arn}/index/type
+            Version: "2012-10-17"
+          PolicyName: function
+  AuditPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref AuditFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*
+  AuditIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref Api
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${AuditFunction.Arn}/invocations
+      PayloadFormatVersion: "2.0"
+  GetV1AuditHistoryRouteEE51:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/audit/history
+      Target: !Sub integrations/${AuditIntegration}
+  DispatchFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/dispatch
+      Description: Queues the deliveries that events call for
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_QUEUE_OUTBOX: !Ref OutboxQueue
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      Events:
+        Trigger:
+          Properties:
+            BatchSize: 50
+            BisectBatchOnFunctionError: true
+            DestinationConfig:
+              OnFailure:
+                Destination: !GetAtt StreamFailuresBucket.Arn
+            FilterCriteria:
+              Filters:
+                - Pattern: '{"eventName":["INSERT"],"dynamodb":{"NewImage":{"kind":{"S":["NOTIFICATION_CREATED"]}}}}'
+            FunctionResponseTypes:
+              - ReportBatchItemFailures
+            MaximumRecordAgeInSeconds: 21600
+            MaximumRetryAttempts: 10000
+            MetricsConfig:
+              Metrics:
+                - EventCount
+            StartingPosition: TRIM_HORIZON
+            Stream: !GetAtt EventsTable.StreamArn
+          Type: DynamoDB
+      FunctionName: !Sub ${AWS::StackName}-dispatch
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref DispatchLogs
+      MemorySize: 128
+      Role: !GetAtt DispatchRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  DispatchLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-dispatch
+      RetentionInDays: !Ref LogRetentionDays
+  DispatchRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt DispatchLogs.Arn
+              - Action:
+                  - dynamodb:DescribeStream
+                  - dynamodb:GetRecords
+                  - dynamodb:GetShardIterator
+                  - dynamodb:ListStreams
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.StreamArn
+              - Action:
+                  - s3:ListBucket
+                  - s3:PutObject
+                Condition:
+                  StringEquals:
+                    s3:ResourceAccount: !Ref AWS::AccountId
+                Effect: Allow
+                Resource:
+                  - !GetAtt StreamFailuresBucket.Arn
+                  - !Sub ${StreamFailuresBucket.Arn}/*
+              - Action:
+                  - sqs:SendMessage
+                Effect: Allow
+                Resource:
+                  - !GetAtt OutboxQueue.Arn
+            Version: "2012-10-17"
+          PolicyName: function
+  HeartbeatFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/heartbeat
+      Description: Checks a session and keeps it alive
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      FunctionName: !Sub ${AWS::StackName}-heartbeat
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref HeartbeatLogs
+      MemorySize: 128
+      Role: !GetAtt HeartbeatRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  HeartbeatLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-heartbeat
+      RetentionInDays: !Ref LogRetentionDays
+  HeartbeatRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt HeartbeatLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+            Version: "2012-10-17"
+          PolicyName: function
+  HeartbeatPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref HeartbeatFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*
+  HeartbeatIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref Api
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${HeartbeatFunction.Arn}/invocations
+      PayloadFormatVersion: "2.0"
+  PostV1SessionsHeartbeatRoute7488:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/sessions/heartbeat
+      Target: !Sub integrations/${HeartbeatIntegration}
+  PostV1SessionsVerifyRoute96B4:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/sessions/verify
+      Target: !Sub integrations/${HeartbeatIntegration}
+  LoginFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/login
+      Description: Admits a device within the session cap
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      FunctionName: !Sub ${AWS::StackName}-login
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref LoginLogs
+      MemorySize: 256
+      Role: !GetAtt LoginRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  LoginLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-login
+      RetentionInDays: !Ref LogRetentionDays
+  LoginRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt LoginLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+            Version: "2012-10-17"
+          PolicyName: function
+  LoginPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref LoginFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*
+  LoginIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref Api
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${LoginFunction.Arn}/invocations
+      PayloadFormatVersion: "2.0"
+  PostV1LoginRouteE4C3:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/login
+      Target: !Sub integrations/${LoginIntegration}
+  MetaFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/meta
+      Description: Answers health checks and CORS preflights, and describes the API
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      FunctionName: !Sub ${AWS::StackName}-meta
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref MetaLogs
+      MemorySize: 128
+      Role: !GetAtt MetaRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  MetaLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-meta
+      RetentionInDays: !Ref LogRetentionDays
+  MetaRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt MetaLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+            Version: "2012-10-17"
+          PolicyName: function
+  MetaPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref MetaFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*
+  MetaIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref Api
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${MetaFunction.Arn}/invocations
+      PayloadFormatVersion: "2.0"
+  GetHealthzRoute9CBF:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /healthz
+      Target: !Sub integrations/${MetaIntegration}
+  GetOpenapiJsonRouteA96A:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /openapi.json
+      Target: !Sub integrations/${MetaIntegration}
+  OptionsV1RestRouteD893:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: OPTIONS /v1/{path+}
+      Target: !Sub integrations/${MetaIntegration}
+  NotifyFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/notify
+      Description: Sends each delivery once
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      Events:
+        Trigger:
+          Properties:
+            BatchSize: 10
+            FunctionResponseTypes:
+              - ReportBatchItemFailures
+            Queue: !GetAtt OutboxQueue.Arn
+          Type: SQS
+      FunctionName: !Sub ${AWS::StackName}-notify
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref NotifyLogs
+      MemorySize: 128
+      Role: !GetAtt NotifyRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  NotifyLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-notify
+      RetentionInDays: !Ref LogRetentionDays
+  NotifyRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt NotifyLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+              - Action:
+                  - ses:SendEmail
+                  - ses:SendRawEmail
+                Condition:
+                  StringEquals:
+                    ses:FromAddress: !Ref MailFrom
+                Effect: Allow
+                Resource:
+                  - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
+                  - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:configuration-set/${MailConfigurationSet}
+              - Action:
+                  - sqs:ChangeMessageVisibility
+                  - sqs:DeleteMessage
+                  - sqs:GetQueueAttributes
+                  - sqs:ReceiveMessage
+                Effect: Allow
+                Resource:
+                  - !GetAtt OutboxQueue.Arn
+            Version: "2012-10-17"
+          PolicyName: function
+  StrikeFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/strike
+      Description: Counts strikes and new devices, and raises the sharing notice
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      Events:
+        Trigger:
+          Properties:
+            BatchSize: 50
+            BisectBatchOnFunctionError: true
+            DestinationConfig:
+              OnFailure:
+                Destination: !GetAtt StreamFailuresBucket.Arn
+            FilterCriteria:
+              Filters:
+                - Pattern: '{"eventName":["INSERT"],"dynamodb":{"NewImage":{"kind":{"S":["ANOMALOUS_LOGIN_DETECTED","DEVICE_REGISTERED"]}}}}'
+            FunctionResponseTypes:
+              - ReportBatchItemFailures
+            MaximumRecordAgeInSeconds: 21600
+            MaximumRetryAttempts: 10000
+            MetricsConfig:
+              Metrics:
+                - EventCount
+            StartingPosition: TRIM_HORIZON
+            Stream: !GetAtt EventsTable.StreamArn
+          Type: DynamoDB
+      FunctionName: !Sub ${AWS::StackName}-strike
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref StrikeLogs
+      MemorySize: 128
+      Role: !GetAtt StrikeRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  StrikeLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-strike
+      RetentionInDays: !Ref LogRetentionDays
+  StrikeRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt StrikeLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+              - Action:
+                  - dynamodb:DescribeStream
+                  - dynamodb:GetRecords
+                  - dynamodb:GetShardIterator
+                  - dynamodb:ListStreams
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.StreamArn
+              - Action:
+                  - s3:ListBucket
+                  - s3:PutObject
+                Condition:
+                  StringEquals:
+                    s3:ResourceAccount: !Ref AWS::AccountId
+                Effect: Allow
+                Resource:
+                  - !GetAtt StreamFailuresBucket.Arn
+                  - !Sub ${StreamFailuresBucket.Arn}/*
+            Version: "2012-10-17"
+          PolicyName: function
+  TerminateFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/terminate
+      Description: Ends a user's own sessions
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      FunctionName: !Sub ${AWS::StackName}-terminate
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref TerminateLogs
+      MemorySize: 128
+      Role: !GetAtt TerminateRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  TerminateLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-terminate
+      RetentionInDays: !Ref LogRetentionDays
+  TerminateRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt TerminateLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+            Version: "2012-10-17"
+          PolicyName: function
+  TerminatePermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref TerminateFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*
+  TerminateIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref Api
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/${TerminateFunction.Arn}/invocations
+      PayloadFormatVersion: "2.0"
+  PostV1LogoutRouteC46E:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/logout
+      Target: !Sub integrations/${TerminateIntegration}
+  PostV1SessionsXTerminateRoute8908:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/sessions/{id}/terminate
+      Target: !Sub integrations/${TerminateIntegration}
+  PostV1SessionsTerminateOthersRouteF060:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/sessions/terminate-others
+      Target: !Sub integrations/${TerminateIntegration}
+  StateTable:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      AttributeDefinitions:
+        - AttributeName: pk
+          AttributeType: S
+        - AttributeName: sk
+          AttributeType: S
+        - AttributeName: list_pk
+          AttributeType: S
+        - AttributeName: list_sk
+          AttributeType: S
+        - AttributeName: dev_pk
+          AttributeType: S
+        - AttributeName: dev_sk
+          AttributeType: S
+        - AttributeName: net_pk
+          AttributeType: S
+        - AttributeName: net_sk
+          AttributeType: S
+      BillingMode: PAY_PER_REQUEST
+      DeletionProtectionEnabled: true
+      GlobalSecondaryIndexes:
+        - IndexName: list
+          KeySchema:
+            - AttributeName: list_pk
+              KeyType: HASH
+            - AttributeName: list_sk
+              KeyType: RANGE
+          Projection:
+            ProjectionType: KEYS_ONLY
+        - IndexName: dev
+          KeySchema:
+            - AttributeName: dev_pk
+              KeyType: HASH
+            - AttributeName: dev_sk
+              KeyType: RANGE
+          Projection:
+            ProjectionType: KEYS_ONLY
+        - IndexName: net
+          KeySchema:
+            - AttributeName: net_pk
+              KeyType: HASH
+            - AttributeName: net_sk
+              KeyType: RANGE
+          Projection:
+            ProjectionType: KEYS_ONLY
+      KeySchema:
+        - AttributeName: pk
+          KeyType: HASH
+        - AttributeName: sk
+          KeyType: RANGE
+      PointInTimeRecoverySpecification:
+        PointInTimeRecoveryEnabled: true
+      StreamSpecification:
+        StreamViewType: NEW_AND_OLD_IMAGES
+      TimeToLiveSpecification:
+        AttributeName: ttl
+        Enabled: true
+  EventsTable:
+    Type: AWS::DynamoDB::Table
+    DeletionPolicy: Retain
+    UpdateReplacePolicy: Retain
+    Properties:
+      AttributeDefinitions:
+        - AttributeName: pk
+          AttributeType: S
+        - AttributeName: sk
+          AttributeType: S
+        - AttributeName: list_pk
+          AttributeType: S
+        - AttributeName: list_sk
+          AttributeType: S
+        - AttributeName: type_pk
+          AttributeType: S
+        - AttributeName: type_sk
+          AttributeType: S
+      BillingMode: PAY_PER_REQUEST
+      DeletionProtectionEnabled: true
+      GlobalSecondaryIndexes:
+        - IndexName: list
+          KeySchema:
+            - AttributeName: list_pk
+              KeyType: HASH
+            - AttributeName: list_sk
+              KeyType: RANGE
+          Projection:
+            ProjectionType: KEYS_ONLY
+        - IndexName: type
+          KeySchema:
+            - AttributeName: type_pk
+              KeyType: HASH
+            - AttributeName: type_sk
+              KeyType: RANGE
+          Projection:
+            ProjectionType: KEYS_ONLY
+      KeySchema:
+        - AttributeName: pk
+          KeyType: HASH
+        - AttributeName: sk
+          KeyType: RANGE
+      PointInTimeRecoverySpecification:
+        PointInTimeRecoveryEnabled: true
+      StreamSpecification:
+        StreamViewType: NEW_AND_OLD_IMAGES
+      TimeToLiveSpecification:
+        AttributeName: ttl
+        Enabled: true
+  StreamFailuresBucket:
+    Type: AWS::S3::Bucket
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      BucketEncryption:
+        ServerSideEncryptionConfiguration:
+          - ServerSideEncryptionByDefault:
+              SSEAlgorithm: AES256
+      LifecycleConfiguration:
+        Rules:
+          - AbortIncompleteMultipartUpload:
+              DaysAfterInitiation: 1
+            ExpirationInDays: 30
+            Status: Enabled
+      PublicAccessBlockConfiguration:
+        BlockPublicAcls: true
+        BlockPublicPolicy: true
+        IgnorePublicAcls: true
+        RestrictPublicBuckets: true
+  StreamFailuresBucketPolicy:
+    Type: AWS::S3::BucketPolicy
+    Properties:
+      Bucket: !Ref StreamFailuresBucket
+      PolicyDocument:
+        Statement:
+          - Action: s3:*
+            Condition:
+              Bool:
+                aws:SecureTransport: "false"
+            Effect: Deny
+            Principal: '*'
+            Resource:
+              - !GetAtt StreamFailuresBucket.Arn
+              - !Sub ${StreamFailuresBucket.Arn}/*
+        Version: "2012-10-17"
+  MailConfigurationSet:
+    Type: AWS::SES::ConfigurationSet
+    Properties:
+      Name: !Sub ${AWS::StackName}-mail
+      ReputationOptions:
+        ReputationMetricsEnabled: true
+      SuppressionOptions:
+        SuppressedReasons:
+          - BOUNCES
+          - COMPLAINTS
+  MailFeedbackTopic:
+    Type: AWS::SNS::Topic
+  MailFeedbackTopicPolicy:
+    Type: AWS::SNS::TopicPolicy
+    Properties:
+      PolicyDocument:
+        Statement:
+          - Action: sns:Publish
+            Condition:
+              Bool:
+                aws:SecureTransport: "false"
+            Effect: Deny
+            Principal: '*'
+            Resource:
+              - !Ref MailFeedbackTopic
+          - Action:
+              - sns:Publish
+            Condition:
+              StringEquals:
+                aws:SourceAccount: !Ref AWS::AccountId
+            Effect: Allow
+            Principal:
+              Service: ses.amazonaws.com
+            Resource:
+              - !Ref MailFeedbackTopic
+        Version: "2012-10-17"
+      Topics:
+        - !Ref MailFeedbackTopic
+  MailFeedbackDestination:
+    Type: AWS::SES::ConfigurationSetEventDestination
+    DependsOn:
+      - MailFeedbackTopicPolicy
+    Properties:
+      ConfigurationSetName: !Ref MailConfigurationSet
+      EventDestination:
+        Enabled: true
+        MatchingEventTypes:
+          - bounce
+          - complaint
+        SnsDestination:
+          TopicARN: !Ref MailFeedbackTopic
+  MailIdentity:
+    Type: AWS::SES::EmailIdentity
+    Condition: HasMailIdentity
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      EmailIdentity: !Ref VerifyIdentity
+  OutboxDeadLetters:
+    Type: AWS::SQS::Queue
+    Properties:
+      MessageRetentionPeriod: 1209600
+      SqsManagedSseEnabled: true
+  OutboxDeadLettersPolicy:
+    Type: AWS::SQS::QueuePolicy
+    Properties:
+      PolicyDocument:
+        Statement:
+          - Action: sqs:*
+            Condition:
+              Bool:
+                aws:SecureTransport: "false"
+            Effect: Deny
+            Principal: '*'
+            Resource:
+              - !GetAtt OutboxDeadLetters.Arn
+        Version: "2012-10-17"
+      Queues:
+        - !Ref OutboxDeadLetters
+  OutboxQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      MessageRetentionPeriod: 604800
+      RedrivePolicy:
+        deadLetterTargetArn: !GetAtt OutboxDeadLetters.Arn
+        maxReceiveCount: 40
+      SqsManagedSseEnabled: true
+      VisibilityTimeout: 180
+  OutboxQueuePolicy:
+    Type: AWS::SQS::QueuePolicy
+    Properties:
+      PolicyDocument:
+        Statement:
+          - Action: sqs:*
+            Condition:
+              Bool:
+                aws:SecureTransport: "false"
+            Effect: Deny
+            Principal: '*'
+            Resource:
+              - !GetAtt OutboxQueue.Arn
+        Version: "2012-10-17"
+      Queues:
+        - !Ref OutboxQueue
+  AlarmTopic:
+    Type: AWS::SNS::Topic
+  AlarmTopicPolicy:
+    Type: AWS::SNS::TopicPolicy
+    Properties:
+      PolicyDocument:
+        Statement:
+          - Action: sns:Publish
+            Condition:
+              Bool:
+                aws:SecureTransport: "false"
+            Effect: Deny
+            Principal: '*'
+            Resource:
+              - !Ref AlarmTopic
+          - Action:
+              - sns:Publish
+            Condition:
+              StringEquals:
+                aws:SourceAccount: !Ref AWS::AccountId
+            Effect: Allow
+            Principal:
+              Service: cloudwatch.amazonaws.com
+            Resource:
+              - !Ref AlarmTopic
+        Version: "2012-10-17"
+      Topics:
+        - !Ref AlarmTopic
+  AlarmSubscription:
+    Type: AWS::SNS::Subscription
+    Condition: HasAlarmEmail
+    Properties:
+      Endpoint: !Ref AlarmEmail
+      Protocol: email
+      TopicArn: !Ref AlarmTopic
+  Api5xxAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The API is answering with server errors.
+      AlarmName: !Sub ${AWS::StackName}-api-5xx
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: ApiId
+          Value: !Ref Api
+      EvaluationPeriods: 1
+      MetricName: 5xx
+      Namespace: AWS/ApiGateway
+      Period: 300
+      Statistic: Sum
+      Threshold: 5
+      TreatMissingData: notBreaching
+  MailBounceRateAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: SES reviews an account whose bounce rate reaches 5%.
+      AlarmName: !Sub ${AWS::StackName}-mail-bounce-rate
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      EvaluationPeriods: 1
+      MetricName: Reputation.BounceRate
+      Namespace: AWS/SES
+      Period: 300
+      Statistic: Maximum
+      Threshold: 0.04
+      TreatMissingData: notBreaching
+  StateReadThrottlesAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: DynamoDB keeps throttling the table.
+      AlarmName: !Sub ${AWS::StackName}-state-read-throttles
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: TableName
+          Value: !Ref StateTable
+      EvaluationPeriods: 2
+      MetricName: ReadThrottleEvents
+      Namespace: AWS/DynamoDB
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  StateWriteThrottlesAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: DynamoDB keeps throttling the table.
+      AlarmName: !Sub ${AWS::StackName}-state-write-throttles
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: TableName
+          Value: !Ref StateTable
+      EvaluationPeriods: 2
+      MetricName: WriteThrottleEvents
+      Namespace: AWS/DynamoDB
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  EventsReadThrottlesAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: DynamoDB keeps throttling the table.
+      AlarmName: !Sub ${AWS::StackName}-events-read-throttles
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: TableName
+          Value: !Ref EventsTable
+      EvaluationPeriods: 2
+      MetricName: ReadThrottleEvents
+      Namespace: AWS/DynamoDB
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  EventsWriteThrottlesAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: DynamoDB keeps throttling the table.
+      AlarmName: !Sub ${AWS::StackName}-events-write-throttles
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: TableName
+          Value: !Ref EventsTable
+      EvaluationPeriods: 2
+      MetricName: WriteThrottleEvents
+      Namespace: AWS/DynamoDB
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  AccountErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-account-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref AccountFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  AdminErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-admin-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref AdminFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  AnomalyErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-anomaly-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref AnomalyFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  AnomalyStreamAgeAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function is five minutes behind its stream, so alerts are late.
+      AlarmName: !Sub ${AWS::StackName}-anomaly-stream-age
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref AnomalyFunction
+      EvaluationPeriods: 1
+      MetricName: IteratorAge
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Maximum
+      Threshold: 300000
+      TreatMissingData: notBreaching
+  AnomalyStreamFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: Lambda gave up on stream records and put them in the stream-failures bucket.
+      AlarmName: !Sub ${AWS::StackName}-anomaly-stream-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: EventSourceMappingUUID
+          Value: !Ref AnomalyFunctionTrigger
+      EvaluationPeriods: 1
+      MetricName: OnFailureDestinationDeliveredEventCount
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  AuditErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-audit-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref AuditFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  DispatchErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-dispatch-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref DispatchFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  DispatchStreamAgeAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function is five minutes behind its stream, so alerts are late.
+      AlarmName: !Sub ${AWS::StackName}-dispatch-stream-age
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref DispatchFunction
+      EvaluationPeriods: 1
+      MetricName: IteratorAge
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Maximum
+      Threshold: 300000
+      TreatMissingData: notBreaching
+  DispatchStreamFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: Lambda gave up on stream records and put them in the stream-failures bucket.
+      AlarmName: !Sub ${AWS::StackName}-dispatch-stream-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: EventSourceMappingUUID
+          Value: !Ref DispatchFunctionTrigger
+      EvaluationPeriods: 1
+      MetricName: OnFailureDestinationDeliveredEventCount
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  HeartbeatErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-heartbeat-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref HeartbeatFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  LoginErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-login-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref LoginFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  MetaErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-meta-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref MetaFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  NotifyErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-notify-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref NotifyFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  StrikeErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-strike-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref StrikeFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  StrikeStreamAgeAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function is five minutes behind its stream, so alerts are late.
+      AlarmName: !Sub ${AWS::StackName}-strike-stream-age
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref StrikeFunction
+      EvaluationPeriods: 1
+      MetricName: IteratorAge
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Maximum
+      Threshold: 300000
+      TreatMissingData: notBreaching
+  StrikeStreamFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: Lambda gave up on stream records and put them in the stream-failures bucket.
+      AlarmName: !Sub ${AWS::StackName}-strike-stream-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: EventSourceMappingUUID
+          Value: !Ref StrikeFunctionTrigger
+      EvaluationPeriods: 1
+      MetricName: OnFailureDestinationDeliveredEventCount
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  TerminateErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-terminate-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref TerminateFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  OutboxDeadLettersAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: Messages ran out of tries and wait in the dead-letter queue.
+      AlarmName: !Sub ${AWS::StackName}-outbox-dead-letters
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: QueueName
+          Value: !GetAtt OutboxDeadLetters.QueueName
+      EvaluationPeriods: 1
+      MetricName: ApproximateNumberOfMessagesVisible
+      Namespace: AWS/SQS
+      Period: 300
+      Statistic: Maximum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  OutboxQueueAgeAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: A message has waited for half an hour.
+      AlarmName: !Sub ${AWS::StackName}-outbox-queue-age
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: QueueName
+          Value: !GetAtt OutboxQueue.QueueName
+      EvaluationPeriods: 1
+      MetricName: ApproximateAgeOfOldestMessage
+      Namespace: AWS/SQS
+      Period: 300
+      Statistic: Maximum
+      Threshold: 1800
+      TreatMissingData: notBreaching
+  Dashboard:
+    Type: AWS::CloudWatch::Dashboard
+    Properties:
+      DashboardBody: !Sub '{"widgets":[{"type":"metric","width":8,"height":6,"properties":{"title":"API requests","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/ApiGateway","Count","ApiId","${Api}"],["AWS/ApiGateway","4xx","ApiId","${Api}"],["AWS/ApiGateway","5xx","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"API latency, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/ApiGateway","Latency","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Invocations","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Invocations","FunctionName","${AccountFunction}"],["AWS/Lambda","Invocations","FunctionName","${AdminFunction}"],["AWS/Lambda","Invocations","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Invocations","FunctionName","${AuditFunction}"],["AWS/Lambda","Invocations","FunctionName","${DispatchFunction}"],["AWS/Lambda","Invocations","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Invocations","FunctionName","${LoginFunction}"],["AWS/Lambda","Invocations","FunctionName","${MetaFunction}"],["AWS/Lambda","Invocations","FunctionName","${NotifyFunction}"],["AWS/Lambda","Invocations","FunctionName","${StrikeFunction}"],["AWS/Lambda","Invocations","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function errors","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Errors","FunctionName","${AccountFunction}"],["AWS/Lambda","Errors","FunctionName","${AdminFunction}"],["AWS/Lambda","Errors","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Errors","FunctionName","${AuditFunction}"],["AWS/Lambda","Errors","FunctionName","${DispatchFunction}"],["AWS/Lambda","Errors","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Errors","FunctionName","${LoginFunction}"],["AWS/Lambda","Errors","FunctionName","${MetaFunction}"],["AWS/Lambda","Errors","FunctionName","${NotifyFunction}"],["AWS/Lambda","Errors","FunctionName","${StrikeFunction}"],["AWS/Lambda","Errors","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function throttles","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Throttles","FunctionName","${AccountFunction}"],["AWS/Lambda","Throttles","FunctionName","${AdminFunction}"],["AWS/Lambda","Throttles","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Throttles","FunctionName","${AuditFunction}"],["AWS/Lambda","Throttles","FunctionName","${DispatchFunction}"],["AWS/Lambda","Throttles","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Throttles","FunctionName","${LoginFunction}"],["AWS/Lambda","Throttles","FunctionName","${MetaFunction}"],["AWS/Lambda","Throttles","FunctionName","${NotifyFunction}"],["AWS/Lambda","Throttles","FunctionName","${StrikeFunction}"],["AWS/Lambda","Throttles","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function duration, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/Lambda","Duration","FunctionName","${AccountFunction}"],["AWS/Lambda","Duration","FunctionName","${AdminFunction}"],["AWS/Lambda","Duration","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Duration","FunctionName","${AuditFunction}"],["AWS/Lambda","Duration","FunctionName","${DispatchFunction}"],["AWS/Lambda","Duration","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Duration","FunctionName","${LoginFunction}"],["AWS/Lambda","Duration","FunctionName","${MetaFunction}"],["AWS/Lambda","Duration","FunctionName","${NotifyFunction}"],["AWS/Lambda","Duration","FunctionName","${StrikeFunction}"],["AWS/Lambda","Duration","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Stream age (ms)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/Lambda","IteratorAge","FunctionName","${AnomalyFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${DispatchFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${StrikeFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Oldest queued message (s)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${OutboxQueue.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Dead letters","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${OutboxDeadLetters.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Table capacity used","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${EventsTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${EventsTable}"]]}}]}'
+      DashboardName: !Sub ${AWS::StackName}-${AWS::Region}
+Outputs:
+  AccountFunctionName:
+    Value: !Ref AccountFunction
+  AdminFunctionName:
+    Value: !Ref AdminFunction
+  AlarmTopicArn:
+    Value: !Ref AlarmTopic
+  AnomalyFunctionName:
+    Value: !Ref AnomalyFunction
+  ApiUrl:
+    Value: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+  AuditFunctionName:
+    Value: !Ref AuditFunction
+  DispatchFunctionName:
+    Value: !Ref DispatchFunction
+  DomainTarget:
+    Condition: HasDomain
+    Value: !GetAtt ApiDomain.RegionalDomainName
+  EventsTableName:
+    Value: !Ref EventsTable
+  HeartbeatFunctionName:
+    Value: !Ref HeartbeatFunction
+  LoginFunctionName:
+    Value: !Ref LoginFunction
+  MailConfigurationSetName:
+    Value: !Ref MailConfigurationSet
+  MailSender:
+    Value: !Ref MailFrom
+  MetaFunctionName:
+    Value: !Ref MetaFunction
+  NotifyFunctionName:
+    Value: !Ref NotifyFunction
+  OutboxDeadLettersUrl:
+    Value: !Ref OutboxDeadLetters
+  OutboxQueueUrl:
+    Value: !Ref OutboxQueue
+  StageName:
+    Value: !Ref Stage
+  StateTableName:
+    Value: !Ref StateTable
+  StreamFailuresBucketName:
+    Value: !Ref StreamFailuresBucket
+  StrikeFunctionName:
+    Value: !Ref StrikeFunction
+  TerminateFunctionName:
+    Value: !Ref TerminateFunction
