@@ -186,6 +186,9 @@ func validateName(name string) error {
 	if name == AttrPK || name == AttrSK {
 		return fmt.Errorf("attribute %s is part of the key, and cannot be changed", name)
 	}
+	if strings.ContainsAny(name, "[]") {
+		return fmt.Errorf("attribute %s would be read as an element of a list", name)
+	}
 	return validatePart("name of an attribute", name, 255)
 }
 

@@ -78,7 +78,7 @@ func (f fixture) expectMistake(name string, err error) {
 func testWrites(f fixture) {
 	f.expect("a", nil)
 	odd := table.Attrs{
-		"empty": table.Text(""), "digits": table.Text("12"), "a.b[0]": table.Text("é\x00\"😀"),
+		"empty": table.Text(""), "digits": table.Text("12"), "a.b": table.Text("é\x00\"😀"),
 		"max": table.Int(math.MaxInt64), "min": table.Int(math.MinInt64), "ttl": table.Int(0),
 	}
 	f.commit(f.put("a", odd))
