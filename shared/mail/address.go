@@ -21,7 +21,8 @@ func Address(address string) (string, error) {
 			return "", fmt.Errorf("%w: the part before the @ must be ASCII, without spaces, quotes or stray dots", ErrAddress)
 		}
 	}
-	domain, err := domains.ToASCII(domain)
+	// Left to idna, bytes that are not UTF-8 would turn into some other domain.
+	domain, err := domains.ToASCII(strings.ToValidUTF8(domain, " "))
 	if err != nil || !strings.Contains(domain, ".") || strings.HasSuffix(domain, ".") {
 		return "", fmt.Errorf("%w: the part after the @ is not a domain name", ErrAddress)
 	}
