@@ -54,7 +54,7 @@ type runner struct {
 }
 
 func newRunner(db *bolt.DB, b backend) *runner {
-	ctx, cancel := context.WithCancel(context.Background()) //nolint:gosec // Close cancels
+	ctx, cancel := context.WithCancel(context.Background())
 	return &runner{db: db, backend: b, ctx: ctx, cancel: cancel, stopping: make(chan struct{})}
 }
 

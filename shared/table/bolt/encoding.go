@@ -105,7 +105,7 @@ func (d *decoder) uint() uint64 {
 
 func (d *decoder) int() int64 {
 	zigzag := d.uint()
-	return int64(zigzag>>1) ^ -int64(zigzag&1) //nolint:gosec // both fit
+	return int64(zigzag>>1) ^ -int64(zigzag&1)
 }
 
 func (d *decoder) text() string {

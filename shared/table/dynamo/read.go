@@ -112,7 +112,7 @@ func (s *Store) Query(ctx context.Context, q table.Query) (table.Page, error) {
 	// DynamoDB ends a page at a megabyte, and can send an empty one before the end.
 	for len(page.Items) < q.Limit {
 		input.ExclusiveStartKey = start
-		input.Limit = new(int32(min(q.Limit-len(page.Items), math.MaxInt32))) //nolint:gosec // bounded by min
+		input.Limit = new(int32(min(q.Limit-len(page.Items), math.MaxInt32)))
 		out, err := s.queryOnce(ctx, input)
 		if err != nil {
 			return table.Page{}, err
