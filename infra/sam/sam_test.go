@@ -9,16 +9,18 @@ import (
 	"sessionguard/infra/sam"
 )
 
-func TestTemplateIsCurrent(t *testing.T) {
-	want, err := sam.Template(plan.Product())
+func TestGeneratedFilesAreCurrent(t *testing.T) {
+	files, err := sam.Files(plan.Product())
 	if err != nil {
 		t.Fatal(err)
 	}
-	got, err := os.ReadFile("../../template.yaml")
-	if err != nil {
-		t.Fatal(err)
-	}
-	if !bytes.Equal(got, want) {
-		t.Error("template.yaml is stale: run make generate")
+	for path, want := range files {
+		got, err := os.ReadFile("../../" + path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if !bytes.Equal(got, want) {
+			t.Errorf("%s is stale: run make generate", path)
+		}
 	}
 }

@@ -1,4 +1,5 @@
-// Command samgen rewrites template.yaml. Run it from the repository's root.
+// Command samgen rewrites template.yaml and localstack/sam-env.json. Run it
+// from the repository's root.
 package main
 
 import (
@@ -10,11 +11,13 @@ import (
 )
 
 func main() {
-	template, err := sam.Template(plan.Product())
+	files, err := sam.Files(plan.Product())
 	if err != nil {
 		log.Fatal(err)
 	}
-	if err := os.WriteFile("template.yaml", template, 0o600); err != nil {
-		log.Fatal(err)
+	for path, content := range files {
+		if err := os.WriteFile(path, content, 0o644); err != nil { //nolint:gosec // source files, for all to read
+			log.Fatal(err)
+		}
 	}
 }

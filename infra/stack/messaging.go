@@ -79,6 +79,7 @@ func (b builder) queue(spec *manifest.Queue) awssqs.Queue {
 		RetentionPeriod: duration(plan.DeadLetterRetention),
 	}))
 	return pin(awssqs.NewQueue(b.stack, jsii.String(plan.QueueID(spec)), &awssqs.QueueProps{
+		QueueName:         b.fixedName(spec.Name),
 		Encryption:        awssqs.QueueEncryption_SQS_MANAGED,
 		EnforceSSL:        jsii.Bool(true),
 		RetentionPeriod:   duration(plan.QueueRetention),

@@ -83,6 +83,16 @@ func (b builder) text(e plan.Expr) *string {
 	return awscdk.Fn_Sub(jsii.String(string(e)), nil)
 }
 
+// fixedName names storage on an emulator, so that localstack/sam-env.json can
+// find it. On AWS, CloudFormation chooses: what one stack leaves behind must not
+// block the next.
+func (b builder) fixedName(name string) *string {
+	if b.options.EmulatorEndpoint == "" {
+		return nil
+	}
+	return jsii.String(b.options.Name() + "-" + name)
+}
+
 // removal says what becomes of data when its resource leaves the stack.
 func (b builder) removal() awscdk.RemovalPolicy {
 	if b.options.Disposable {

@@ -139,7 +139,7 @@ func TestOptions(t *testing.T) {
 	tp.expect(t, "ExtraStreamFunctionTrigger", "FilterCriteria=<nil>")
 	tp.expect(t, "MailIdentity", "EmailIdentity=example.com")
 	tp.expect(t, "ApiRecord", "Name=sessions.example.com", "HostedZoneId=Z1")
-	tp.expect(t, "StateTable", "DeletionProtectionEnabled=false")
+	tp.expect(t, "StateTable", "DeletionProtectionEnabled=false", "TableName=sessionguard-test-state")
 }
 
 // checkReferences finds what CloudFormation would refuse: a reference to

@@ -21,6 +21,7 @@ func (b builder) storage() {
 	}
 	for _, s := range b.manifest.Secrets {
 		secret := pin(awssecretsmanager.NewSecret(b.stack, jsii.String(plan.SecretID(s)), &awssecretsmanager.SecretProps{
+			SecretName:  b.fixedName(s.Name),
 			Description: &s.Summary,
 			GenerateSecretString: &awssecretsmanager.SecretStringGenerator{
 				PasswordLength: jsii.Number(plan.SecretLength), ExcludePunctuation: jsii.Bool(true),
@@ -36,6 +37,7 @@ func (b builder) table(name table.Name) {
 		return &awsdynamodb.Attribute{Name: &name, Type: awsdynamodb.AttributeType_STRING}
 	}
 	t := pin(awsdynamodb.NewTable(b.stack, jsii.String(plan.TableID(name)), &awsdynamodb.TableProps{
+		TableName:                        b.fixedName(string(name)),
 		PartitionKey:                     key(table.AttrPK),
 		SortKey:                          key(table.AttrSK),
 		BillingMode:                      awsdynamodb.BillingMode_PAY_PER_REQUEST,
@@ -65,6 +67,7 @@ func (b builder) bucket(spec *manifest.Bucket) {
 		rule.Expiration = awscdk.Duration_Days(jsii.Number(spec.ExpireDays))
 	}
 	bucket := pin(awss3.NewBucket(b.stack, jsii.String(plan.BucketID(spec)), &awss3.BucketProps{
+		BucketName:        b.fixedName(spec.Name),
 		BlockPublicAccess: awss3.BlockPublicAccess_BLOCK_ALL(),
 		Encryption:        awss3.BucketEncryption_S3_MANAGED,
 		EnforceSSL:        jsii.Bool(true),
