@@ -10,8 +10,7 @@ SAM := env -u AWS_PROFILE -u AWS_SESSION_TOKEN SAM_CLI_TELEMETRY=0 __SAM_CLI_APP
 # Building for this machine reuses what the tests compiled.
 SAM_PARAMETERS = --parameter-overrides MailFrom=security@example.com Stage=local \
 	Architecture=$(subst amd64,x86_64,$(shell go env GOHOSTARCH))
-SAM_ENV ?= localstack/sam-env.json
-SAM_LOCAL = $(SAM_PARAMETERS) EmulatorEndpoint=http://localstack:4566 --env-vars $(SAM_ENV) --docker-network sessionguard
+SAM_LOCAL = $(SAM_PARAMETERS) --env-vars localstack/sam-env.json --docker-network sessionguard
 
 .PHONY: sam-validate sam-build sam-invoke sam-api
 

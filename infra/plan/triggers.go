@@ -79,9 +79,12 @@ func Rate(f *manifest.Function) string {
 	return fmt.Sprintf("rate(%d minutes)", f.Every/time.Minute)
 }
 
-// IntegrationURI is the address by which API Gateway invokes a function.
+// IntegrationURI is the address by which API Gateway invokes a function. It
+// spells the ARN out, because `sam local` cannot resolve the Arn attribute of a
+// function whose name is an expression.
 func IntegrationURI(f *manifest.Function) Expr {
-	return "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/" + ARN(FunctionID(f)) + "/invocations"
+	function := "arn:${AWS::Partition}:lambda:${AWS::Region}:" + account + ":function:" + Ref(FunctionID(f))
+	return "arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/" + function + "/invocations"
 }
 
 // AnyRoute is the source of an invocation by this API. One permission covers all

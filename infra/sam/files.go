@@ -29,6 +29,9 @@ func localSettings(m plan.Manifest) map[string]string {
 		manifest.EnvEventsTable:   prefix + string(table.Events),
 		manifest.EnvMailConfigSet: prefix + "mail",
 		manifest.EnvPublicURL:     "http://127.0.0.1:3000",
+		// `sam local` cannot resolve the template's conditions on these two.
+		"AWS_ENDPOINT_URL":          "http://localstack:4566",
+		"AWS_EC2_METADATA_DISABLED": "true",
 	}
 	for _, q := range m.Queues {
 		env[q.Env()] = "http://localstack:4566/000000000000/" + prefix + q.Name
