@@ -68,7 +68,7 @@ func synthesize(t *testing.T, m plan.Manifest, config string) template {
 		t.Fatal(err)
 	}
 	for _, message := range *app.Synth(nil).GetStackArtifact(s.ArtifactId()).Messages() {
-		t.Errorf("%s: %v", *message.Id, message.Entry.Data)
+		t.Errorf("%s: %v", *message.Id, message.Entry.Data) //nolint:staticcheck // the replacement has no Go binding
 	}
 	report, err := os.ReadFile(filepath.Join(out, "AwsSolutions--"+o.Name()+"-NagReport.csv"))
 	if err != nil || !strings.Contains(string(report), `"Compliant"`) {
