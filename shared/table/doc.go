@@ -33,7 +33,8 @@ func Load[T any](ctx context.Context, s Store, key Key) (Doc[T], error) {
 // Decode reads the document of an item, which may be absent.
 func Decode[T any](item Item) (Doc[T], error) {
 	doc := Doc[T]{Key: item.Key, Version: item.Int(AttrVersion)}
-	return doc, item.Unmarshal(AttrDoc, &doc.Value)
+	err := item.Unmarshal(AttrDoc, &doc.Value)
+	return doc, err
 }
 
 // Save returns the write that stores d.Value in the state table, provided

@@ -1,0 +1,38 @@
+package audit
+
+import (
+	"context"
+	"time"
+
+	"sessionguard/shared/keys"
+	"sessionguard/shared/paging"
+	"sessionguard/shared/table"
+)
+
+// Filter selects a tenant's events. Empty fields match everything.
+type Filter struct {
+	Tenant    string
+	Type      Type
+	UserID    string
+	SessionID string
+	From, To  time.Time
+}
+
+// History returns events, newest first. One user's history is read
+// consistently; a tenant's comes from an index and can lag by a moment.
+func History(ctx context.Context, s table.Store, f Filter, req paging.Request, now time.Time) (paging.Page[Event], error) {
+	r := paging.Range{In: table.Events, From: f.From, To: f.To}
+	switch {
+	case f.UserID != "":
+		r.Partitions = []string{keys.UserOf(f.Tenant, f.UserID).Partition()}
+	case f.Type != "":
+		r.Index, r.Partitions = table.ByType, keys.Shards(typeList(f.Type), f.Tenant)
+	default:
+		r.Index, r.Partitions = table.Listing, keys.Shards(list, f.Tenant)
+	}
+	return paging.List(ctx, s, r, req, func(item table.Item) (Event, bool, error) {
+		e, err := Decode(item)
+		return e, e.Tenant == f.Tenant && !item.Expired(now) &&
+			(f.Type == "" || e.Type == f.Type) && (f.SessionID == "" || e.SessionID == f.SessionID), err
+	})
+}

@@ -1,0 +1,50 @@
+// Package place describes where a request came from.
+package place
+
+import (
+	"net/netip"
+	"strings"
+)
+
+// Place is what is known of an address. An unknown position is nil, never 0,0.
+type Place struct {
+	Country   string   `json:"country,omitempty" pattern:"^([A-Za-z]{2})?$" patternDescription:"a two-letter ISO 3166-1 code"`
+	City      string   `json:"city,omitempty" maxLength:"128"`
+	Latitude  *float64 `json:"latitude,omitempty" minimum:"-90" maximum:"90"`
+	Longitude *float64 `json:"longitude,omitempty" minimum:"-180" maximum:"180"`
+	ASN       int64    `json:"asn,omitempty" minimum:"0" maximum:"4294967295"`
+	ISP       string   `json:"isp,omitempty" maxLength:"128"`
+	Anonymous bool     `json:"anonymous,omitempty" doc:"A VPN, relay, Tor or hosting address."`
+}
+
+// Clean returns the place with its country in upper case, and without a
+// position that is half given or is the 0,0 that databases use for unknown.
+func (p Place) Clean() Place {
+	p.Country = strings.ToUpper(p.Country)
+	if p.Latitude == nil || p.Longitude == nil || (*p.Latitude == 0 && *p.Longitude == 0) {
+		p.Latitude, p.Longitude = nil, nil
+	}
+	return p
+}
+
+// String returns "Madrid, ES", as much of it as is known.
+func (p Place) String() string {
+	if p.City == "" || p.Country == "" {
+		return p.City + p.Country
+	}
+	return p.City + ", " + p.Country
+}
+
+// Network returns an IPv4 address itself, or the /64 of an IPv6 address, within
+// which a device changes address freely. It is empty for no address.
+func Network(address netip.Addr) string {
+	address = address.Unmap().WithZone("")
+	switch {
+	case !address.IsValid():
+		return ""
+	case address.Is4():
+		return address.String()
+	default:
+		return netip.PrefixFrom(address, 64).Masked().String()
+	}
+}

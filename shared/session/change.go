@@ -1,0 +1,128 @@
+package session
+
+import (
+	"context"
+	"encoding/json"
+	"slices"
+	"time"
+
+	"sessionguard/shared/audit"
+	"sessionguard/shared/clock"
+	"sessionguard/shared/keys"
+	"sessionguard/shared/table"
+	"sessionguard/shared/tenant"
+)
+
+// Change is one try at changing an account. Sessions that have lapsed are
+// already ended in it, so that no racing heartbeat can revive one whose slot
+// this change hands out.
+type Change struct {
+	Account *Account
+	Owner   keys.User
+	Tenant  tenant.Tenant
+	Now     time.Time
+
+	doc    table.Doc[Account]
+	writes []table.Write
+}
+
+// Ending is the details of a [Terminated] event.
+type Ending struct {
+	Reason  Reason    `json:"reason"`
+	Module  string    `json:"module_scope,omitempty"`
+	EndedAt time.Time `json:"ended_at"`
+	Note    string    `json:"note,omitempty"`
+}
+
+func newChange(item table.Item, owner keys.User, t tenant.Tenant, now time.Time) (*Change, error) {
+	doc, err := table.Decode[Account](item)
+	if err != nil {
+		return nil, err
+	}
+	c := &Change{Owner: owner, Tenant: t, Now: now, doc: doc}
+	c.Account = &c.doc.Value
+	c.Account.forgetSpent(now)
+	for _, s := range slices.Clone(c.Account.Live) {
+		if end, over := s.over(t, now); over {
+			c.finish(s, end)
+		}
+	}
+	return c, nil
+}
+
+// tick returns now, or else the first microsecond after the account's last event.
+func (c *Change) tick() time.Time {
+	c.Account.Tick = max(c.Account.Tick+1, clock.At(c.Now))
+	return c.Account.Tick.Time()
+}
+
+// Also adds writes to the commit. The sessions themselves leave room for 14.
+func (c *Change) Also(writes ...table.Write) { c.writes = append(c.writes, writes...) }
+
+// Audit adds an event about this user to the commit.
+func (c *Change) Audit(eventType audit.Type, sessionID string, actor audit.Actor, details json.RawMessage) {
+	c.auditAt(c.tick(), eventType, sessionID, actor, details)
+}
+
+func (c *Change) auditAt(at time.Time, eventType audit.Type, sessionID string, actor audit.Actor, details json.RawMessage) {
+	c.Also(audit.Append(c.Tenant.Policy, audit.Event{
+		Type: eventType, Tenant: c.Tenant.ID, UserID: c.Account.UserID, SessionID: sessionID, Actor: actor, At: at, Details: details,
+	}))
+}
+
+// Close ends a live session, and leaves its provider token usable.
+func (c *Change) Close(s Slot, reason Reason, actor audit.Actor, note string) {
+	c.finish(s, End{Reason: reason, At: c.tick(), LastSeen: s.Seen.Time(), Actor: actor, Note: note})
+}
+
+// Revoke ends a live session, and the provider token that opened it.
+func (c *Change) Revoke(s Slot, reason Reason, actor audit.Actor, note string) {
+	c.Account.spend(s, c.Now)
+	c.Close(s, reason, actor, note)
+}
+
+func (c *Change) finish(s Slot, end End) {
+	id := s.ID(c.Owner)
+	c.Account.Live = slices.DeleteFunc(c.Account.Live, func(other Slot) bool { return other.Serial == s.Serial })
+	c.Also(endRecord(c.Tenant.Policy, c.Owner, id, end))
+	c.Audit(Terminated, id, end.Actor, audit.Details(Ending{end.Reason, s.Module, end.At, end.Note}))
+}
+
+func (c *Change) commit(ctx context.Context, store table.Store, op string) error {
+	if len(c.writes) == 0 {
+		return nil
+	}
+	c.Account.Op = op
+	return store.Commit(ctx, append(c.writes, c.doc.Save("account"))...)
+}
+
+func newOp() string { return keys.Random(8) }
+
+// Update runs edit on a user's account and commits what it did. After a race it
+// runs edit again, so edit must set its results afresh each time. When edit
+// fails, or adds no write and no session has lapsed, nothing is stored.
+func (r *Registry) Update(ctx context.Context, owner keys.User, edit func(*Change) error) error {
+	t, err := r.tenants.Get(ctx, owner.Tenant)
+	if err != nil {
+		return err
+	}
+	return r.update(ctx, owner, t, r.now(), edit)
+}
+
+func (r *Registry) update(ctx context.Context, owner keys.User, t tenant.Tenant, now time.Time, edit func(*Change) error) error {
+	op := newOp()
+	return table.Retry(ctx, func() error {
+		item, err := r.store.Get(ctx, table.State, AccountKey(owner))
+		if err != nil {
+			return err
+		}
+		c, err := newChange(item, owner, t, now)
+		if err != nil || c.Account.Op == op {
+			return err
+		}
+		if err := edit(c); err != nil {
+			return err
+		}
+		return c.commit(ctx, r.store, op)
+	})
+}

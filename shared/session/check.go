@@ -1,0 +1,136 @@
+package session
+
+import (
+	"context"
+	"crypto/subtle"
+	"time"
+
+	"sessionguard/shared/clock"
+	"sessionguard/shared/fault"
+	"sessionguard/shared/keys"
+	"sessionguard/shared/table"
+	"sessionguard/shared/tenant"
+)
+
+// Live is a session that was live when it was checked.
+type Live struct {
+	ID      string
+	Owner   keys.User
+	Tenant  tenant.Tenant
+	Account Account
+	Slot    Slot
+
+	version int64
+	now     time.Time
+}
+
+// ExpiresAt returns when the session ends however active it is.
+func (l Live) ExpiresAt() time.Time { return l.Slot.CreatedAt().Add(l.Tenant.Policy.Lifetime()) }
+
+var errBadToken = fault.InvalidToken("The session token is not valid.")
+
+// Check returns the token's session if it is live, at the cost of one
+// consistent read. Otherwise the error says why it ended, or that the token
+// never was one.
+func (r *Registry) Check(ctx context.Context, text string) (Live, error) {
+	tok, ok := parseToken(text)
+	if !ok {
+		return Live{}, errBadToken
+	}
+	return r.check(ctx, tok, r.now())
+}
+
+// CheckFor is [Registry.Check] on behalf of a tenant, to whom another tenant's
+// token is no token at all.
+func (r *Registry) CheckFor(ctx context.Context, tenantID, text string) (Live, error) {
+	if tok, ok := parseToken(text); !ok || tok.owner.Tenant != tenantID {
+		return Live{}, errBadToken
+	}
+	return r.Check(ctx, text)
+}
+
+// Recheck is [Registry.Check] for a caller that proved earlier that it holds
+// the token, and has kept the session's id.
+func (r *Registry) Recheck(ctx context.Context, tenantID, id string) (Live, error) {
+	owner, ok := Owner(tenantID, id)
+	if !ok {
+		return Live{}, errBadToken
+	}
+	return r.check(ctx, token{owner: owner, id: id}, r.now())
+}
+
+// opens compares with a stored hash. Only Recheck makes a token without one.
+func (t token) opens(hash string) bool {
+	return t.hash == "" || subtle.ConstantTimeCompare([]byte(t.hash), []byte(hash)) == 1
+}
+
+func (r *Registry) check(ctx context.Context, tok token, now time.Time) (Live, error) {
+	t, err := r.tenants.Get(ctx, tok.owner.Tenant)
+	if fault.Is(err, fault.Missing) {
+		return Live{}, errBadToken
+	}
+	if err != nil {
+		return Live{}, err
+	}
+	for {
+		doc, err := table.Load[Account](ctx, r.store, AccountKey(tok.owner))
+		if err != nil {
+			return Live{}, err
+		}
+		slot, held := doc.Value.Slot(tok.id)
+		if !held {
+			return Live{}, r.whyEnded(ctx, tok)
+		}
+		if !tok.opens(slot.TokenHash) {
+			return Live{}, errBadToken
+		}
+		if _, over := slot.over(t, now); !over {
+			return Live{ID: tok.id, Owner: tok.owner, Tenant: t, Account: doc.Value, Slot: *slot, version: doc.Version, now: now}, nil
+		}
+		// A lapse is recorded before it is announced. Otherwise a heartbeat in
+		// flight, or a longer idle time, could bring the session back.
+		if err := r.update(ctx, tok.owner, t, now, func(*Change) error { return nil }); err != nil {
+			return Live{}, err
+		}
+	}
+}
+
+func (r *Registry) whyEnded(ctx context.Context, tok token) error {
+	item, err := r.store.Get(ctx, table.State, RecordKey(tok.owner, tok.id))
+	if err != nil {
+		return err
+	}
+	record, found, err := DecodeRecord(item)
+	if err != nil {
+		return err
+	}
+	if !found || record.End == nil || !tok.opens(record.TokenHash) {
+		return errBadToken
+	}
+	return endedError(record.End.Reason)
+}
+
+// Touch keeps a checked session from going idle. It writes at most once a
+// minute, or four times per idle time where that is under four minutes.
+func (r *Registry) Touch(ctx context.Context, l Live) (Live, error) {
+	stale := false
+	err := table.Retry(ctx, func() (err error) {
+		if stale {
+			if l, err = r.check(ctx, token{owner: l.Owner, id: l.ID}, l.now); err != nil {
+				return err
+			}
+		}
+		stale = true
+		if l.now.Sub(l.Slot.Seen.Time()) < min(time.Minute, l.Tenant.Policy.Idle()/4) {
+			return nil
+		}
+		slot, _ := l.Account.Slot(l.ID)
+		slot.Seen = clock.At(l.now)
+		l.Slot = *slot
+		l.Account.noteActivity(slot.Serial, l.now)
+		// The version keeps this from restoring a session ended since the read.
+		doc := table.Doc[Account]{Key: AccountKey(l.Owner), Version: l.version, Value: l.Account}
+		return r.store.Commit(ctx, doc.Save("account"))
+	})
+	return l, err
+}
