@@ -1,0 +1,85 @@
+// Package notice is a user's inbox. Raising a notice is all that a feature does
+// to tell a user something: its audit event sets off the mail.
+//
+// State table:
+//
+//	U#<tenant>#<user hash> / N#<id>    a notice
+package notice
+
+import (
+	"context"
+	"net/netip"
+	"time"
+
+	"sessionguard/shared/audit"
+	"sessionguard/shared/keys"
+	"sessionguard/shared/paging"
+	"sessionguard/shared/table"
+	"sessionguard/shared/tenant"
+)
+
+// Raised is the audit event of a new notice.
+const Raised audit.Type = "NOTIFICATION_CREATED"
+
+// Kind is what a notice is about.
+type Kind string
+
+// The kinds.
+const (
+	AccountSharing Kind = "account_sharing"
+)
+
+const prefix = "N#"
+
+// Notice is one thing that a user is told. It holds facts, not sentences, so
+// that it can be shown in the user's language.
+type Notice struct {
+	// ID starts with the time of what happened.
+	ID        string `json:"id"`
+	Kind      Kind   `json:"kind"`
+	UserID    string `json:"user"`
+	SessionID string `json:"session,omitempty"`
+	Facts     Facts  `json:"facts"`
+	Read      bool   `json:"read,omitempty"`
+}
+
+// Facts is what is known of the activity behind a notice.
+type Facts struct {
+	Address   netip.Addr `json:"ip,omitzero"`
+	UserAgent string     `json:"ua,omitempty"`
+	Device    string     `json:"device,omitempty"`
+	Place     string     `json:"place,omitempty"`
+}
+
+// At returns when the activity happened.
+func (n Notice) At() time.Time { return keys.Time(n.ID) }
+
+// Ref is the details of a [Raised] event.
+type Ref struct {
+	ID   string `json:"notification_id"`
+	Kind Kind   `json:"kind"`
+}
+
+// Key locates a notice in the state table.
+func Key(owner keys.User, id string) table.Key { return owner.Key(prefix + id) }
+
+// Raise returns the two writes that create a notice. Their conditions fail when
+// the id has been used.
+func Raise(t tenant.Tenant, n Notice, now time.Time) []table.Write {
+	return []table.Write{
+		table.Insert(Key(keys.UserOf(t.ID, n.UserID), n.ID), "notice", n).Expiring(now.Add(t.Policy.SessionRetention())),
+		audit.Append(t.Policy, audit.Event{
+			Type: Raised, Tenant: t.ID, UserID: n.UserID, SessionID: n.SessionID, Actor: audit.System, At: now,
+			Details: audit.Details(Ref{n.ID, n.Kind}),
+		}),
+	}
+}
+
+// Inbox returns a user's notices, newest first.
+func Inbox(ctx context.Context, s table.Store, owner keys.User, req paging.Request, now time.Time) (paging.Page[Notice], error) {
+	span := paging.Range{In: table.State, Partitions: []string{owner.Partition()}, Prefix: prefix}
+	return paging.List(ctx, s, span, req, func(item table.Item) (Notice, bool, error) {
+		doc, err := table.Decode[Notice](item)
+		return doc.Value, !item.Expired(now), err
+	})
+}

@@ -1,0 +1,62 @@
+// Package review is the queue of accounts that an admin should look at. Being
+// in it changes nothing for the user.
+//
+// State table:
+//
+//	U#<tenant>#<user hash> / REVIEW    in the Listing index while it is open
+package review
+
+import (
+	"context"
+	"time"
+
+	"sessionguard/shared/audit"
+	"sessionguard/shared/keys"
+	"sessionguard/shared/table"
+	"sessionguard/shared/tenant"
+)
+
+// Opened is the audit event of a new reason to review an account.
+const Opened audit.Type = "REVIEW_OPENED"
+
+const maxReasons = 20
+
+// Reason is one cause for a review.
+type Reason struct {
+	Cause     string    `json:"cause" doc:"For example many_new_devices."`
+	SessionID string    `json:"session_id,omitempty"`
+	At        time.Time `json:"at"`
+}
+
+// Case is an account's place in the queue. It is open while it has reasons.
+type Case struct {
+	// ID orders the queue, by when the case was opened.
+	ID      string   `json:"id"`
+	UserID  string   `json:"user_id"`
+	Reasons []Reason `json:"reasons"`
+}
+
+// Open reports whether the account is waiting for review.
+func (c Case) Open() bool { return len(c.Reasons) > 0 }
+
+// Load reads a user's case, which may not exist.
+func Load(ctx context.Context, s table.Store, owner keys.User) (table.Doc[Case], error) {
+	return table.Load[Case](ctx, s, owner.Key("REVIEW"))
+}
+
+// Add returns the writes that put an account in the queue, or add a reason to
+// its case. The caller commits them, and makes sure that it does so once.
+func Add(doc table.Doc[Case], t tenant.Tenant, userID string, reason Reason) []table.Write {
+	c := &doc.Value
+	if !c.Open() {
+		*c = Case{ID: keys.NewID(reason.At), UserID: userID}
+	}
+	c.Reasons = append(c.Reasons[max(0, len(c.Reasons)-maxReasons+1):], reason)
+	return []table.Write{
+		doc.Save("review").Indexed(table.Listing, keys.Shard("reviews", t.ID, c.ID), c.ID),
+		audit.Append(t.Policy, audit.Event{
+			Type: Opened, Tenant: t.ID, UserID: userID, SessionID: reason.SessionID, Actor: audit.System, At: reason.At,
+			Details: audit.Details(reason),
+		}),
+	}
+}
