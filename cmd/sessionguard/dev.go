@@ -1,0 +1,60 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"syscall"
+
+	"sessionguard/localstack"
+	"sessionguard/shared/gateway"
+)
+
+func init() {
+	verbs = append(verbs, verb{"dev", groupLocal, "Run the whole product in one process.", &devCommand{}})
+}
+
+type devCommand struct {
+	Addr         string   `default:"127.0.0.1:8080" help:"Where to listen."`
+	Data         string   `default:".data" placeholder:"DIR" help:"Where to keep data between runs (default: .data)."`
+	AWSEndpoint  string   `name:"aws-endpoint" placeholder:"URL" help:"Use an emulator's DynamoDB, Streams, SQS and SES in place of a local file."`
+	TrustedProxy []string `placeholder:"CIDR" help:"Believe X-Forwarded-For from these peers."`
+}
+
+func (c *devCommand) Run(ctx context.Context) (err error) {
+	proxies, err := gateway.ParseProxies(strings.Join(c.TrustedProxy, ","))
+	if err != nil {
+		return err
+	}
+	runner, err := localstack.Start(ctx, localstack.Options{Addr: c.Addr, Data: c.Data, AWSEndpoint: c.AWSEndpoint, Proxies: proxies})
+	if errors.Is(err, syscall.EADDRINUSE) {
+		return fmt.Errorf("%s is in use: choose another address with --addr", c.Addr)
+	}
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, runner.Close()) }()
+	key, err := runner.NewKey(ctx, localstack.KeyRequest{Tenant: "dev"})
+	if err != nil {
+		return err
+	}
+
+	storage := c.Data
+	if c.AWSEndpoint != "" {
+		storage = c.AWSEndpoint
+	}
+	fmt.Printf(`sessionguard is listening on %[1]s, with its data in %[2]s
+
+  API key    %[3]s   (tenant %[4]s)
+  API        %[1]s/openapi.json
+  Sent mail  %[1]s/dev/mail
+
+Log a user in, then again with another device_id:
+
+  curl %[1]s/v1/login -H 'Authorization: Bearer %[3]s' -d '{"user_id":"user-1","email":"user-1@example.com","device_id":"laptop"}'
+
+`, runner.URL, storage, key.Key, key.Tenant)
+	<-ctx.Done()
+	return nil
+}

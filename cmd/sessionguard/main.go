@@ -1,0 +1,60 @@
+// Command sessionguard runs the product locally and manages a deployment.
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"slices"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+)
+
+// verb is a subcommand. The file that implements one adds it to verbs.
+type verb struct {
+	name, group, help string
+	// command is a struct of kong flags, with a Run method.
+	command any
+}
+
+var verbs []verb
+
+// Groups of verbs in the help text.
+const (
+	groupLocal = "Try it on this machine:"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	code := run(ctx, os.Args[1:])
+	stop()
+	os.Exit(code)
+}
+
+// run returns 0, or 1 for a failure, or 2 for a wrong command line.
+func run(ctx context.Context, args []string) int {
+	options := []kong.Option{
+		kong.Name("sessionguard"), kong.Description("Session security beside your identity provider."),
+		kong.BindTo(ctx, (*context.Context)(nil)), kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
+	}
+	slices.SortFunc(verbs, func(a, b verb) int { return cmp.Or(cmp.Compare(b.group, a.group), cmp.Compare(a.name, b.name)) })
+	for _, v := range verbs {
+		options = append(options, kong.DynamicCommand(v.name, v.help, v.group, v.command))
+	}
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	parsed, err := kong.Must(&struct{}{}, options...).Parse(args)
+	if err != nil {
+		fmt.Fprintf(os.Stderr, "sessionguard: %v\nRun sessionguard --help for the commands.\n", err)
+		return 2
+	}
+	if err := parsed.Run(); err != nil {
+		fmt.Fprintln(os.Stderr, "sessionguard:", err)
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,15 @@
+// Command audit reads the audit trail.
+package main
+
+import (
+	"sessionguard/shared/api/history"
+	"sessionguard/shared/auth"
+	"sessionguard/shared/auth/provider"
+	"sessionguard/shared/deployed"
+)
+
+func main() {
+	env := deployed.Load()
+	env.Tokens = provider.NewVerifier(auth.NewIssuers(env.Store, env.Tenants, env.Now), env.Now)
+	env.Serve(history.Routes)
+}

@@ -1,0 +1,14 @@
+// Package admin is the admin function's routes.
+package admin
+
+import "sessionguard/shared/gateway"
+
+type routes struct{ gateway.Deps }
+
+// Routes adds the function's routes to an API.
+func Routes(a *gateway.API, d gateway.Deps) {
+	r := routes{d}
+	r.policyRoutes(a)
+	r.userRoutes(a)
+	r.sessionRoutes(a)
+}

@@ -1,0 +1,71 @@
+// Package history is the audit function's route.
+package history
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"sessionguard/shared/audit"
+	"sessionguard/shared/fault"
+	"sessionguard/shared/gateway"
+	"sessionguard/shared/manifest"
+)
+
+type historyQuery struct {
+	Type      string     `query:"type" maxLength:"64" example:"ANOMALOUS_LOGIN_DETECTED"`
+	UserID    gateway.ID `query:"user_id"`
+	SessionID string     `query:"session_id" maxLength:"64"`
+	From      time.Time  `query:"from" doc:"Inclusive."`
+	To        time.Time  `query:"to" doc:"Inclusive."`
+	gateway.Paged
+}
+
+type auditEvent struct {
+	ID        string          `json:"id"`
+	Type      string          `json:"type"`
+	UserID    string          `json:"user_id"`
+	SessionID string          `json:"session_id"`
+	Actor     string          `json:"actor" doc:"user:ID, admin:ID, superadmin:ID, key:ID, operator or system."`
+	At        time.Time       `json:"at"`
+	Details   json.RawMessage `json:"details" doc:"An object whose fields depend on the type."`
+}
+
+type auditHistory struct {
+	Events []auditEvent `json:"events"`
+	gateway.More
+}
+
+type routes struct{ gateway.Deps }
+
+// Routes adds the function's route to an API.
+func Routes(a *gateway.API, d gateway.Deps) {
+	gateway.Register(a, manifest.GetHistory, gateway.Doc{ID: "auditHistory", Tag: "Audit", Summary: "List audit events, newest first"}, routes{d}.history)
+}
+
+func (r routes) history(ctx context.Context, call *gateway.Call, in *historyQuery) (*gateway.Reply[auditHistory], error) {
+	if !in.To.IsZero() && in.To.Before(in.From) {
+		return nil, fault.Invalid("to", "is before from")
+	}
+	filter := audit.Filter{Tenant: call.Tenant, Type: audit.Type(in.Type), UserID: string(in.UserID), SessionID: in.SessionID, From: in.From, To: in.To}
+	if in.SessionID != "" && filter.UserID == "" {
+		// Knowing the user turns a search of the tenant into a read of one partition.
+		record, err := r.Sessions.Find(ctx, call.Tenant, in.SessionID)
+		if err != nil && !fault.Is(err, fault.Missing) {
+			return nil, err
+		}
+		filter.UserID = record.UserID
+	}
+	page, err := audit.History(ctx, r.Store, filter, in.Page(), r.Now())
+	if err != nil {
+		return nil, err
+	}
+	return gateway.OK(auditHistory{gateway.Each(page.Items, show), gateway.More{NextCursor: page.Next}})
+}
+
+func show(e audit.Event) auditEvent {
+	if e.Details == nil {
+		e.Details = json.RawMessage("{}")
+	}
+	return auditEvent{e.ID, string(e.Type), e.UserID, e.SessionID, string(e.Actor), e.At, e.Details}
+}

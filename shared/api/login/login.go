@@ -1,0 +1,138 @@
+// Package login is the login function's route.
+package login
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/http"
+	"reflect"
+	"time"
+
+	"sessionguard/shared/api/view"
+	"sessionguard/shared/fault"
+	"sessionguard/shared/gateway"
+	"sessionguard/shared/manifest"
+	"sessionguard/shared/place"
+	"sessionguard/shared/policy"
+	"sessionguard/shared/session"
+	"sessionguard/shared/signal"
+)
+
+type loginRequest struct {
+	DeviceID   gateway.ID `json:"device_id" doc:"Random, made once and kept by the client. No answer shows it."`
+	DeviceType string     `json:"device_type,omitempty" enum:"ios,android,web,desktop,ussd,api"`
+	OSVersion  string     `json:"os_version,omitempty" maxLength:"64"`
+	AppVersion string     `json:"app_version,omitempty" maxLength:"64"`
+	Module     string     `json:"module_scope,omitempty" maxLength:"64" doc:"The part of your product that the session is for."`
+	Locale     string     `json:"locale,omitempty" maxLength:"35" example:"es-PE"`
+	TimeZone   string     `json:"time_zone,omitempty" maxLength:"64" example:"America/Lima"`
+	Signals    signal.Set `json:"signals,omitzero"`
+	Replace    []string   `json:"replace_session_ids,omitempty" maxItems:"40" doc:"Sessions from a 409 that the user chose to close."`
+
+	UserID    gateway.ID      `json:"user_id,omitempty" doc:"Required with an API key. This and the fields below are refused with a provider token."`
+	Email     gateway.Email   `json:"email,omitempty" doc:"API key only."`
+	Name      string          `json:"name,omitempty" maxLength:"256" doc:"API key only."`
+	UserGroup string          `json:"user_group,omitempty" maxLength:"64" doc:"API key only."`
+	Address   gateway.Address `json:"ip_address,omitempty" doc:"API key only. The user's address; without it the address is unknown."`
+	UserAgent string          `json:"user_agent,omitempty" doc:"API key only."`
+	Location  *place.Place    `json:"location,omitempty" doc:"API key only."`
+}
+
+type loginGrant struct {
+	SessionID        string    `json:"session_id"`
+	Token            string    `json:"token" doc:"Shown this once."`
+	ExpiresAt        time.Time `json:"expires_at" doc:"The end of its lifetime. It ends sooner if it goes idle."`
+	HeartbeatSeconds int       `json:"heartbeat_seconds"`
+	Decision         string    `json:"decision" enum:"allow,challenge"`
+}
+
+type sessionLimit struct {
+	gateway.Problem
+	Sessions   []view.Session `json:"sessions" doc:"Those in the way."`
+	CanReplace bool           `json:"can_replace" doc:"False when the tenant's on_limit is deny."`
+}
+
+type routes struct{ gateway.Deps }
+
+// Routes adds the function's route to an API.
+func Routes(a *gateway.API, d gateway.Deps) {
+	gateway.Register(a, manifest.PostLogin, gateway.Doc{
+		ID: "login", Tag: "Sessions", Summary: "Open a session", Status: http.StatusCreated,
+		Description: "Call it once your identity provider has said who the user is. " +
+			"At the cap it answers 409 session_limit; repeat it with replace_session_ids.",
+		Answers: map[int]reflect.Type{http.StatusConflict: reflect.TypeFor[sessionLimit]()},
+	}, routes{d}.login)
+}
+
+func (r routes) login(ctx context.Context, call *gateway.Call, in *struct{ Body loginRequest }) (*gateway.Reply[loginGrant], error) {
+	l, err := in.Body.login(call)
+	if err != nil {
+		return nil, err
+	}
+	grant, err := r.Sessions.Login(ctx, l)
+	if limit, ok := errors.AsType[*session.LimitError](err); ok {
+		return nil, refusal(limit)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return gateway.OK(loginGrant{
+		SessionID: grant.Record.ID, Token: grant.Token, ExpiresAt: grant.ExpiresAt,
+		HeartbeatSeconds: int(grant.Heartbeat.Seconds()), Decision: "allow",
+	})
+}
+
+func refusal(limit *session.LimitError) error {
+	canReplace, advice := limit.OnLimit != policy.Deny, "Sign out on another device first."
+	if canReplace {
+		advice = "Repeat the login with replace_session_ids to close other sessions."
+	}
+	return &sessionLimit{
+		Problem:  gateway.NewProblem(http.StatusConflict, "session_limit", "The session limit is reached. "+advice),
+		Sessions: gateway.Each(limit.InTheWay, view.Of), CanReplace: canReplace,
+	}
+}
+
+func (b loginRequest) login(call *gateway.Call) (session.Login, error) {
+	l := session.Login{
+		Tenant: call.Tenant, DeviceID: string(b.DeviceID), Replace: b.Replace, Actor: call.Actor,
+		Client: session.Client{DeviceType: b.DeviceType, OSVersion: b.OSVersion, AppVersion: b.AppVersion, Module: b.Module, Signals: b.Signals},
+	}
+	if call.Kind == manifest.Key {
+		if b.UserID == "" {
+			return l, fault.Invalid("user_id", "is required with an API key")
+		}
+		// The request's own address and user agent are the backend's, not the user's.
+		l.UserID, l.Contact = string(b.UserID), session.Contact{Email: string(b.Email), Name: b.Name}
+		l.Client.UserGroup, l.Client.Address, l.Client.UserAgent = b.UserGroup, b.Address.Addr(), gateway.ClipUserAgent(b.UserAgent)
+		if b.Location != nil {
+			l.Client.Place = b.Location.Clean()
+		}
+	} else {
+		if field := b.firstBackendField(); field != "" {
+			return l, fault.Invalid(field, "only an API key may state this")
+		}
+		id := call.Identity
+		l.UserID, l.Contact, l.Opener = id.UserID, id.Contact, id.Opener
+		l.Client.UserGroup, l.Client.Address, l.Client.UserAgent = id.Group, call.Address, call.UserAgent()
+	}
+	l.Contact.Locale, l.Contact.TimeZone = cmp.Or(b.Locale, l.Contact.Locale), cmp.Or(b.TimeZone, l.Contact.TimeZone)
+	l.Client.TimeZone = l.Contact.TimeZone
+	return l, nil
+}
+
+func (b loginRequest) firstBackendField() string {
+	for _, field := range []struct {
+		name  string
+		given bool
+	}{
+		{"user_id", b.UserID != ""}, {"email", b.Email != ""}, {"name", b.Name != ""}, {"user_group", b.UserGroup != ""},
+		{"ip_address", b.Address != ""}, {"user_agent", b.UserAgent != ""}, {"location", b.Location != nil},
+	} {
+		if field.given {
+			return field.name
+		}
+	}
+	return ""
+}
