@@ -94,3 +94,12 @@ func (r *Runner) OpenAPI(ctx context.Context) (*huma.OpenAPI, error) {
 	}
 	return all.OpenAPI(), nil
 }
+
+// Deliver hands a batch to a stream function, as Lambda does when it repeats one.
+func (r *Runner) Deliver(ctx context.Context, f *manifest.Function, batch events.DynamoDBEvent) (events.DynamoDBEventResponse, error) {
+	h, err := r.build(ctx, f)
+	if err != nil {
+		return events.DynamoDBEventResponse{}, err
+	}
+	return h.stream(ctx, batch)
+}

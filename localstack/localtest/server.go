@@ -1,0 +1,48 @@
+// Package localtest drives the real product over HTTP, for tests.
+package localtest
+
+import (
+	"context"
+	"testing"
+
+	"sessionguard/localstack"
+	"sessionguard/localstack/ministack"
+)
+
+// Server is a product of the test's own, with its own clock and data.
+type Server struct {
+	*Client
+	Runner *localstack.Runner
+}
+
+// Start runs the product until the test ends: on bbolt, unless the options name
+// an emulator.
+func Start(t testing.TB, o localstack.Options) *Server {
+	t.Helper()
+	if o.Data == "" {
+		o.Data, o.NoSync = t.TempDir(), true
+	}
+	runner, err := localstack.Start(context.Background(), o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := runner.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return &Server{NewClient(t, runner.URL), runner}
+}
+
+// Backends runs a test once for bbolt and once for the emulator, with the
+// options that select each.
+func Backends(t *testing.T, test func(*testing.T, localstack.Options)) {
+	t.Parallel()
+	t.Run("bbolt", func(t *testing.T) { test(t, localstack.Options{}) })
+	t.Run("dynamodb", func(t *testing.T) { test(t, localstack.Options{AWSEndpoint: ministack.Endpoint(t)}) })
+}
+
+// Each runs a scenario on both backends, in a new tenant.
+func Each(t *testing.T, scenario func(*testing.T, *Tenant)) {
+	Backends(t, func(t *testing.T, o localstack.Options) { scenario(t, Start(t, o).NewTenant()) })
+}
