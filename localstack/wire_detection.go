@@ -6,14 +6,10 @@ import (
 	"sessionguard/shared/anomaly"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/stream"
-	"sessionguard/shared/strike"
 )
 
 func init() {
 	wiring[manifest.Anomaly] = func(_ context.Context, r *Runner) (handler, error) {
 		return handler{stream: stream.Inserts(anomaly.Detector{Store: r.Store, Tenants: r.Tenants}.Handle)}, nil
-	}
-	wiring[manifest.Strike] = func(_ context.Context, r *Runner) (handler, error) {
-		return handler{stream: stream.Inserts(strike.Tally{Store: r.Store, Tenants: r.Tenants, Now: r.Now}.Handle)}, nil
 	}
 }

@@ -3,6 +3,7 @@
 package secretfile
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"os"
@@ -10,6 +11,7 @@ import (
 	"strings"
 
 	"sessionguard/shared/keys"
+	"sessionguard/shared/secret"
 )
 
 // Path returns where a secret is kept.
@@ -23,9 +25,18 @@ func Read(dir, name string) (string, error) {
 		return strings.TrimSpace(string(text)), err
 	}
 	// Renaming means that a crash cannot leave half a secret.
-	secret := keys.Random(52)
-	if err := os.WriteFile(path+".new", []byte(secret+"\n"), 0o600); err != nil {
+	made := keys.Random(52)
+	if err := os.WriteFile(path+".new", []byte(made+"\n"), 0o600); err != nil {
 		return "", err
 	}
-	return secret, os.Rename(path+".new", path)
+	return made, os.Rename(path+".new", path)
+}
+
+// Ring returns the keys in a secret's file, which it generates if need be.
+func Ring(dir, name string) (*secret.Ring, error) {
+	_, err := Read(dir, name)
+	return secret.NewRing(name, func(context.Context) (string, error) {
+		text, err := os.ReadFile(Path(dir, name))
+		return string(text), err
+	}), err
 }

@@ -11,4 +11,5 @@ func Routes(a *gateway.API, d gateway.Deps) {
 	r.policyRoutes(a)
 	r.userRoutes(a)
 	r.sessionRoutes(a)
+	r.terminateRoutes(a)
 }
