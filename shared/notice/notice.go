@@ -14,6 +14,7 @@ import (
 	"sessionguard/shared/audit"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/paging"
+	"sessionguard/shared/session"
 	"sessionguard/shared/table"
 	"sessionguard/shared/tenant"
 )
@@ -26,7 +27,9 @@ type Kind string
 
 // The kinds.
 const (
-	AccountSharing Kind = "account_sharing"
+	AccountSharing  Kind = "account_sharing"
+	UnusualActivity Kind = "unusual_activity"
+	PINLocked       Kind = "pin_locked"
 )
 
 const prefix = "N#"
@@ -40,7 +43,10 @@ type Notice struct {
 	UserID    string `json:"user"`
 	SessionID string `json:"session,omitempty"`
 	Facts     Facts  `json:"facts"`
-	Read      bool   `json:"read,omitempty"`
+	// To is set when UserID is a staff id. Staff have no account to take an
+	// address from, and a user with the same id must not be shown the notice.
+	To   session.Contact `json:"to,omitzero"`
+	Read bool            `json:"read,omitempty"`
 }
 
 // Facts is what is known of the activity behind a notice.
@@ -49,6 +55,10 @@ type Facts struct {
 	UserAgent string     `json:"ua,omitempty"`
 	Device    string     `json:"device,omitempty"`
 	Place     string     `json:"place,omitempty"`
+	// Activities are the anomaly types that were found.
+	Activities []string `json:"activities,omitempty"`
+	// Until is when a lock ends.
+	Until time.Time `json:"until,omitzero"`
 }
 
 // At returns when the activity happened.
@@ -80,6 +90,6 @@ func Inbox(ctx context.Context, s table.Store, owner keys.User, req paging.Reque
 	span := paging.Range{In: table.State, Partitions: []string{owner.Partition()}, Prefix: prefix}
 	return paging.List(ctx, s, span, req, func(item table.Item) (Notice, bool, error) {
 		doc, err := table.Decode[Notice](item)
-		return doc.Value, !item.Expired(now), err
+		return doc.Value, !item.Expired(now) && doc.Value.Kind != PINLocked, err
 	})
 }

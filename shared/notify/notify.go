@@ -85,6 +85,9 @@ func (c Courier) Handle(ctx context.Context, body string) error {
 	if err != nil || claimed.Value.Done {
 		return err
 	}
+	if n.Value.Kind == notice.PINLocked {
+		account.Value.Contact = n.Value.To
+	}
 	sendErr := mail.ErrAddress
 	if account.Value.Contact.Email != "" {
 		sendErr = c.Mail.Send(ctx, compose(n.Value, account.Value.Contact))

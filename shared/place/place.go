@@ -15,6 +15,11 @@ type Place struct {
 	ASN       int64    `json:"asn,omitempty" minimum:"0" maximum:"4294967295"`
 	ISP       string   `json:"isp,omitempty" maxLength:"128"`
 	Anonymous bool     `json:"anonymous,omitempty" doc:"A VPN, relay, Tor or hosting address."`
+
+	Region     string `json:"region,omitempty" maxLength:"128"`
+	AccuracyKM int    `json:"accuracy_km,omitempty" minimum:"0" maximum:"20000" doc:"How far off the position may be; 0 is unknown."`
+	Connection string `json:"connection_type,omitempty" enum:"cellular,broadband,corporate,satellite"`
+	Anonymizer string `json:"anonymizer,omitempty" enum:"tor,vpn,proxy,relay,hosting" doc:"Which kind of anonymous address, if known."`
 }
 
 // Clean returns the place with its country in upper case, and without a

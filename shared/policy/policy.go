@@ -21,6 +21,9 @@ import (
 type Policy struct {
 	Sessions
 	Strikes
+	PIN
+	Detection
+	Notifications
 	Retention
 	Browsers
 }
@@ -28,16 +31,19 @@ type Policy struct {
 // Default returns the policy of a new tenant.
 func Default() Policy {
 	return Policy{
-		Sessions:  defaultSessions(),
-		Strikes:   defaultStrikes(),
-		Retention: defaultRetention(),
-		Browsers:  defaultBrowsers(),
+		Sessions:      defaultSessions(),
+		Strikes:       defaultStrikes(),
+		PIN:           defaultPIN(),
+		Detection:     defaultDetection(),
+		Notifications: defaultNotifications(),
+		Retention:     defaultRetention(),
+		Browsers:      defaultBrowsers(),
 	}
 }
 
 // Validate names the first setting that is outside its limits.
 func (p Policy) Validate() error {
-	for _, err := range []error{checkTags(p), p.Sessions.check(), p.Browsers.check()} {
+	for _, err := range []error{checkTags(p), p.Sessions.check(), p.Detection.check(), p.Notifications.check(), p.Browsers.check()} {
 		if err != nil {
 			return err
 		}

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"errors"
 	"net/netip"
 	"time"
 
@@ -69,6 +70,9 @@ type Record struct {
 	// account, it is also nil for a session that lapsed unseen.
 	End      *End      `json:"-"`
 	LastSeen time.Time `json:"-"`
+	// Assessment is nil until detection has seen the login, and Verdict until an admin gives one.
+	Assessment *Assessment `json:"-"`
+	Verdict    *Verdict    `json:"-"`
 }
 
 // CreatedAt returns the time of the login.
@@ -97,7 +101,7 @@ func DecodeRecord(item table.Item) (Record, bool, error) {
 		return Record{}, false, err
 	}
 	r.LastSeen = r.CreatedAt()
-	if err := item.Unmarshal(attrEnd, &r.End); err != nil {
+	if err := errors.Join(item.Unmarshal(attrEnd, &r.End), item.Unmarshal(AttrAssessment, &r.Assessment), item.Unmarshal(AttrVerdict, &r.Verdict)); err != nil {
 		return Record{}, false, err
 	}
 	if r.End != nil {

@@ -27,7 +27,7 @@ type Session struct {
 func Of(r session.Record) Session {
 	s := Session{
 		ID: r.ID, DeviceType: r.DeviceType, DeviceName: r.DeviceName(), OSVersion: r.OSVersion, AppVersion: r.AppVersion,
-		Module: r.Module, Country: r.Place.Country, City: r.Place.City, LastSeen: r.LastSeen, CreatedAt: r.CreatedAt(),
+		Module: r.Module, Country: r.Where().Country, City: r.Where().City, LastSeen: r.LastSeen, CreatedAt: r.CreatedAt(),
 	}
 	if r.Address.IsValid() {
 		s.Address = r.Address.String()
