@@ -108,7 +108,7 @@ func (a Answer) Want(status int, pairs ...any) Answer {
 	if len(pairs)%2 != 0 {
 		a.t.Fatalf("%s: path %v has no value to compare with", a.route, pairs[len(pairs)-1])
 	}
-	for i := 0; i < len(pairs); i += 2 {
+	for i := 0; i+1 < len(pairs); i += 2 {
 		if got, want := a.Text(fmt.Sprint(pairs[i])), fmt.Sprint(pairs[i+1]); got != want {
 			a.t.Fatalf("%s: %s is %q, want %q: %s", a.route, pairs[i], got, want, a.Body)
 		}

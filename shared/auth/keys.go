@@ -19,8 +19,8 @@ import (
 
 // Audit event types.
 const (
-	KeyCreated audit.Type = "API_KEY_CREATED" //nolint:gosec // a name, not a credential
-	KeyRevoked audit.Type = "API_KEY_REVOKED" //nolint:gosec // a name, not a credential
+	KeyCreated audit.Type = "API_KEY_CREATED"
+	KeyRevoked audit.Type = "API_KEY_REVOKED"
 )
 
 // KeyPrefix starts every API key. Its id, its secret and its tenant follow.
