@@ -3,7 +3,8 @@
 //
 // State table:
 //
-//	U#<tenant>#<user hash> / N#<id>    a notice
+//	U#<tenant>#<user hash> / N#<id>         a notice
+//	U#<tenant>#<user hash> / PREFERENCES    which kinds are mailed
 package notice
 
 import (
@@ -30,6 +31,8 @@ const (
 	AccountSharing  Kind = "account_sharing"
 	UnusualActivity Kind = "unusual_activity"
 	PINLocked       Kind = "pin_locked"
+	// UnknownDevice is raised only for a user who [Wants] it.
+	UnknownDevice Kind = "unknown_device"
 )
 
 const prefix = "N#"
