@@ -35,6 +35,10 @@ type Request struct {
 type Page[T any] struct {
 	Items []T
 	Next  string
+	// Partial says that the page is short because [MaxExamined] was reached,
+	// at an item of the time Reached.
+	Partial bool
+	Reached time.Time
 }
 
 // Range is a set of items whose sort keys are Prefix and then an id.
@@ -49,29 +53,49 @@ type Range struct {
 
 // List returns the next page of the items that keep accepts.
 func List[T any](ctx context.Context, s table.Store, r Range, req Request, keep func(table.Item) (T, bool, error)) (Page[T], error) {
-	before, err := decodeCursor(req.Cursor)
+	return Sift(ctx, s, r, req, func(items []table.Item) ([]*T, error) {
+		kept := make([]*T, len(items))
+		for i, item := range items {
+			if !item.Exists() {
+				continue
+			}
+			value, ok, err := keep(item)
+			if err != nil {
+				return nil, err
+			}
+			if ok {
+				kept[i] = &value
+			}
+		}
+		return kept, nil
+	})
+}
+
+// Sift is [List] for a filter that reads more to decide, and so takes items a
+// batch at a time. It answers in their order, with nil for those it refuses.
+// An item that was deleted after the index was read is passed as an absent one.
+func Sift[T any](ctx context.Context, s table.Store, r Range, req Request, keep func([]table.Item) ([]*T, error)) (Page[T], error) {
+	before, err := DecodeCursor(req.Cursor)
 	if err != nil {
 		return Page[T]{}, err
 	}
 	page := Page[T]{Items: []T{}}
-	for examined, batch := 0, req.Limit+1; examined < MaxExamined; batch = min(batch*4, 500) {
+	for examined, batch := 0, req.Limit+1; examined < MaxExamined; batch = min(batch*4, 500, MaxExamined-examined) {
 		ids, items, err := r.read(ctx, s, before, batch)
 		if err != nil {
 			return Page[T]{}, err
 		}
-		for i, item := range items {
-			if item.Exists() {
-				value, ok, err := keep(item)
-				if err != nil {
-					return Page[T]{}, err
-				}
-				if ok && len(page.Items) == req.Limit {
-					page.Next = encodeCursor(before)
-					return page, nil
-				}
-				if ok {
-					page.Items = append(page.Items, value)
-				}
+		kept, err := keep(items)
+		if err != nil {
+			return Page[T]{}, err
+		}
+		for i, value := range kept {
+			if value != nil && len(page.Items) == req.Limit {
+				page.Next = EncodeCursor(before)
+				return page, nil
+			}
+			if value != nil {
+				page.Items = append(page.Items, *value)
 			}
 			before = ids[i]
 		}
@@ -80,7 +104,10 @@ func List[T any](ctx context.Context, s table.Store, r Range, req Request, keep 
 		}
 		examined += batch
 	}
-	page.Next = encodeCursor(before)
+	page.Next = EncodeCursor(before)
+	if len(page.Items) < req.Limit {
+		page.Partial, page.Reached = true, keys.Time(before)
+	}
 	return page, nil
 }
 
@@ -140,11 +167,13 @@ func (r Range) id(item table.Item) string {
 
 const cursorMark = "c1"
 
-func encodeCursor(id string) string {
+// EncodeCursor returns the cursor that resumes below an id.
+func EncodeCursor(id string) string {
 	return base64.RawURLEncoding.EncodeToString([]byte(cursorMark + id))
 }
 
-func decodeCursor(cursor string) (string, error) {
+// DecodeCursor returns the id of a cursor, or "" for none.
+func DecodeCursor(cursor string) (string, error) {
 	if cursor == "" {
 		return "", nil
 	}

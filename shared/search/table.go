@@ -1,0 +1,68 @@
+package search
+
+import (
+	"context"
+
+	"sessionguard/shared/api/view"
+	"sessionguard/shared/clock"
+	"sessionguard/shared/paging"
+	"sessionguard/shared/query"
+	"sessionguard/shared/session"
+	"sessionguard/shared/table"
+	"sessionguard/shared/tenant"
+)
+
+// Table searches the state table. It reads the narrowest range that the query
+// allows, and filters what it finds there. It costs a login nothing.
+type Table struct {
+	Store   table.Store
+	Tenants *tenant.Directory
+	Now     clock.Clock
+}
+
+// Find implements [Finder].
+func (b Table) Find(ctx context.Context, q query.Query, req paging.Request) (Page, error) {
+	t, err := b.Tenants.Get(ctx, q.Tenant)
+	if err != nil {
+		return Page{}, err
+	}
+	span := plan(q, b.Now().Add(-t.Policy.Lifetime()))
+	return paging.Sift(ctx, b.Store, span, req, func(items []table.Item) ([]*view.AdminSession, error) {
+		return b.Matching(ctx, q, items)
+	})
+}
+
+// Matching returns the up-to-date row of each record's item, or nil where it is
+// absent, has expired or does not match.
+func (b Table) Matching(ctx context.Context, q query.Query, items []table.Item) ([]*view.AdminSession, error) {
+	now, live := b.Now(), needsAccount(q.Expr)
+	rows := make([]*view.AdminSession, len(items))
+	var open []session.Record
+	var openAt []int
+	for i, item := range items {
+		record, found, err := session.DecodeRecord(item)
+		if err != nil {
+			return nil, err
+		}
+		if !found || item.Expired(now) {
+			continue
+		}
+		// An account is read only for a row that needs it.
+		row := view.ForAdmin(record)
+		switch matches := q.Match(&row); {
+		case record.End == nil && (live || matches):
+			open, openAt = append(open, record), append(openAt, i)
+		case matches:
+			rows[i] = &row
+		}
+	}
+	if err := session.NewRegistry(b.Store, b.Tenants, b.Now).Refresh(ctx, q.Tenant, open); err != nil {
+		return nil, err
+	}
+	for i, record := range open {
+		if row := view.ForAdmin(record); q.Match(&row) {
+			rows[openAt[i]] = &row
+		}
+	}
+	return rows, nil
+}
