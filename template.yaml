@@ -1098,6 +1098,148 @@ Resources:
                   - !GetAtt OutboxQueue.Arn
             Version: "2012-10-17"
           PolicyName: function
+  PinFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/pin
+      Description: Validates and manages staff PINs
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_SECRET_PEPPER: !Ref PepperSecret
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      FunctionName: !Sub ${AWS::StackName}-pin
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref PinLogs
+      MemorySize: 1024
+      Role: !GetAtt PinRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  PinLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-pin
+      RetentionInDays: !Ref LogRetentionDays
+  PinRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt PinLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+              - Action:
+                  - secretsmanager:GetSecretValue
+                Effect: Allow
+                Resource:
+                  - !Ref PepperSecret
+            Version: "2012-10-17"
+          PolicyName: function
+  PinPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref PinFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*
+  PinIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref Api
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/arn:${AWS::Partition}:lambda:${AWS::Region}:${AWS::AccountId}:function:${PinFunction}/invocations
+      PayloadFormatVersion: "2.0"
+  PostV1StaffValidatePinRoute7009:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/staff/validate-pin
+      Target: !Sub integrations/${PinIntegration}
+  GetV1AdminStaffRouteC271:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/staff
+      Target: !Sub integrations/${PinIntegration}
+  GetV1AdminPinLocksRoute2987:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/pin-locks
+      Target: !Sub integrations/${PinIntegration}
+  GetV1AdminStaffXRoute132F:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/staff/{staff_id}
+      Target: !Sub integrations/${PinIntegration}
+  PutV1AdminStaffXPinRouteF352:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: PUT /v1/admin/staff/{staff_id}/pin
+      Target: !Sub integrations/${PinIntegration}
+  DeleteV1AdminStaffXPinRouteF352:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: DELETE /v1/admin/staff/{staff_id}/pin
+      Target: !Sub integrations/${PinIntegration}
+  PostV1AdminStaffXUnlockRouteD1B2:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/staff/{staff_id}/unlock
+      Target: !Sub integrations/${PinIntegration}
   StrikeFunction:
     Type: AWS::Serverless::Function
     Metadata:
@@ -1475,6 +1617,15 @@ Resources:
               - !GetAtt StreamFailuresBucket.Arn
               - !Sub ${StreamFailuresBucket.Arn}/*
         Version: "2012-10-17"
+  PepperSecret:
+    Type: AWS::SecretsManager::Secret
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      Description: Mixed into PIN hashes; one key per line, newest first
+      GenerateSecretString:
+        ExcludePunctuation: true
+        PasswordLength: 64
   MailConfigurationSet:
     Type: AWS::SES::ConfigurationSet
     Properties:
@@ -1953,6 +2104,24 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  PinErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-pin-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref PinFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   StrikeErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -2064,7 +2233,7 @@ Resources:
   Dashboard:
     Type: AWS::CloudWatch::Dashboard
     Properties:
-      DashboardBody: !Sub '{"widgets":[{"type":"metric","width":8,"height":6,"properties":{"title":"API requests","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/ApiGateway","Count","ApiId","${Api}"],["AWS/ApiGateway","4xx","ApiId","${Api}"],["AWS/ApiGateway","5xx","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"API latency, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/ApiGateway","Latency","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Invocations","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Invocations","FunctionName","${AccountFunction}"],["AWS/Lambda","Invocations","FunctionName","${AdminFunction}"],["AWS/Lambda","Invocations","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Invocations","FunctionName","${AuditFunction}"],["AWS/Lambda","Invocations","FunctionName","${DispatchFunction}"],["AWS/Lambda","Invocations","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Invocations","FunctionName","${LoginFunction}"],["AWS/Lambda","Invocations","FunctionName","${MetaFunction}"],["AWS/Lambda","Invocations","FunctionName","${NotifyFunction}"],["AWS/Lambda","Invocations","FunctionName","${StrikeFunction}"],["AWS/Lambda","Invocations","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function errors","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Errors","FunctionName","${AccountFunction}"],["AWS/Lambda","Errors","FunctionName","${AdminFunction}"],["AWS/Lambda","Errors","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Errors","FunctionName","${AuditFunction}"],["AWS/Lambda","Errors","FunctionName","${DispatchFunction}"],["AWS/Lambda","Errors","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Errors","FunctionName","${LoginFunction}"],["AWS/Lambda","Errors","FunctionName","${MetaFunction}"],["AWS/Lambda","Errors","FunctionName","${NotifyFunction}"],["AWS/Lambda","Errors","FunctionName","${StrikeFunction}"],["AWS/Lambda","Errors","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function throttles","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Throttles","FunctionName","${AccountFunction}"],["AWS/Lambda","Throttles","FunctionName","${AdminFunction}"],["AWS/Lambda","Throttles","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Throttles","FunctionName","${AuditFunction}"],["AWS/Lambda","Throttles","FunctionName","${DispatchFunction}"],["AWS/Lambda","Throttles","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Throttles","FunctionName","${LoginFunction}"],["AWS/Lambda","Throttles","FunctionName","${MetaFunction}"],["AWS/Lambda","Throttles","FunctionName","${NotifyFunction}"],["AWS/Lambda","Throttles","FunctionName","${StrikeFunction}"],["AWS/Lambda","Throttles","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function duration, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/Lambda","Duration","FunctionName","${AccountFunction}"],["AWS/Lambda","Duration","FunctionName","${AdminFunction}"],["AWS/Lambda","Duration","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Duration","FunctionName","${AuditFunction}"],["AWS/Lambda","Duration","FunctionName","${DispatchFunction}"],["AWS/Lambda","Duration","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Duration","FunctionName","${LoginFunction}"],["AWS/Lambda","Duration","FunctionName","${MetaFunction}"],["AWS/Lambda","Duration","FunctionName","${NotifyFunction}"],["AWS/Lambda","Duration","FunctionName","${StrikeFunction}"],["AWS/Lambda","Duration","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Stream age (ms)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/Lambda","IteratorAge","FunctionName","${AnomalyFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${DispatchFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${StrikeFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Oldest queued message (s)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${OutboxQueue.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Dead letters","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${OutboxDeadLetters.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Table capacity used","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${EventsTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${EventsTable}"]]}}]}'
+      DashboardBody: !Sub '{"widgets":[{"type":"metric","width":8,"height":6,"properties":{"title":"API requests","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/ApiGateway","Count","ApiId","${Api}"],["AWS/ApiGateway","4xx","ApiId","${Api}"],["AWS/ApiGateway","5xx","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"API latency, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/ApiGateway","Latency","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Invocations","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Invocations","FunctionName","${AccountFunction}"],["AWS/Lambda","Invocations","FunctionName","${AdminFunction}"],["AWS/Lambda","Invocations","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Invocations","FunctionName","${AuditFunction}"],["AWS/Lambda","Invocations","FunctionName","${DispatchFunction}"],["AWS/Lambda","Invocations","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Invocations","FunctionName","${LoginFunction}"],["AWS/Lambda","Invocations","FunctionName","${MetaFunction}"],["AWS/Lambda","Invocations","FunctionName","${NotifyFunction}"],["AWS/Lambda","Invocations","FunctionName","${PinFunction}"],["AWS/Lambda","Invocations","FunctionName","${StrikeFunction}"],["AWS/Lambda","Invocations","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function errors","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Errors","FunctionName","${AccountFunction}"],["AWS/Lambda","Errors","FunctionName","${AdminFunction}"],["AWS/Lambda","Errors","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Errors","FunctionName","${AuditFunction}"],["AWS/Lambda","Errors","FunctionName","${DispatchFunction}"],["AWS/Lambda","Errors","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Errors","FunctionName","${LoginFunction}"],["AWS/Lambda","Errors","FunctionName","${MetaFunction}"],["AWS/Lambda","Errors","FunctionName","${NotifyFunction}"],["AWS/Lambda","Errors","FunctionName","${PinFunction}"],["AWS/Lambda","Errors","FunctionName","${StrikeFunction}"],["AWS/Lambda","Errors","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function throttles","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Throttles","FunctionName","${AccountFunction}"],["AWS/Lambda","Throttles","FunctionName","${AdminFunction}"],["AWS/Lambda","Throttles","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Throttles","FunctionName","${AuditFunction}"],["AWS/Lambda","Throttles","FunctionName","${DispatchFunction}"],["AWS/Lambda","Throttles","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Throttles","FunctionName","${LoginFunction}"],["AWS/Lambda","Throttles","FunctionName","${MetaFunction}"],["AWS/Lambda","Throttles","FunctionName","${NotifyFunction}"],["AWS/Lambda","Throttles","FunctionName","${PinFunction}"],["AWS/Lambda","Throttles","FunctionName","${StrikeFunction}"],["AWS/Lambda","Throttles","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function duration, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/Lambda","Duration","FunctionName","${AccountFunction}"],["AWS/Lambda","Duration","FunctionName","${AdminFunction}"],["AWS/Lambda","Duration","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Duration","FunctionName","${AuditFunction}"],["AWS/Lambda","Duration","FunctionName","${DispatchFunction}"],["AWS/Lambda","Duration","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Duration","FunctionName","${LoginFunction}"],["AWS/Lambda","Duration","FunctionName","${MetaFunction}"],["AWS/Lambda","Duration","FunctionName","${NotifyFunction}"],["AWS/Lambda","Duration","FunctionName","${PinFunction}"],["AWS/Lambda","Duration","FunctionName","${StrikeFunction}"],["AWS/Lambda","Duration","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Stream age (ms)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/Lambda","IteratorAge","FunctionName","${AnomalyFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${DispatchFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${StrikeFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Oldest queued message (s)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${OutboxQueue.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Dead letters","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${OutboxDeadLetters.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Table capacity used","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${EventsTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${EventsTable}"]]}}]}'
       DashboardName: !Sub ${AWS::StackName}-${AWS::Region}
 Outputs:
   AccountFunctionName:
@@ -2102,6 +2271,10 @@ Outputs:
     Value: !Ref OutboxDeadLetters
   OutboxQueueUrl:
     Value: !Ref OutboxQueue
+  PepperSecretArn:
+    Value: !Ref PepperSecret
+  PinFunctionName:
+    Value: !Ref PinFunction
   StageName:
     Value: !Ref Stage
   StateTableName:
