@@ -1,0 +1,116 @@
+// Package client calls sessionguard from a Go backend. It imports only the
+// standard library.
+//
+// Every error says which of three things happened. [ErrSignedOut]: the session
+// is over. [ErrUnavailable]: it could not be checked, so keep it. Anything else
+// is a refusal of the request, as an [*Error].
+package client
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Client is one tenant's access to a deployment. It is safe for concurrent use.
+type Client struct {
+	URL    string
+	APIKey string
+	// HTTP, if nil, is a client that gives up after 10 seconds.
+	HTTP *http.Client
+}
+
+// New returns a client of the deployment at url.
+func New(url, apiKey string) *Client { return &Client{URL: url, APIKey: apiKey} }
+
+var defaultHTTP = &http.Client{Timeout: 10 * time.Second}
+
+var (
+	// ErrSignedOut means that the session token is not, or no longer, a live session.
+	ErrSignedOut = errors.New("sessionguard: signed out")
+	// ErrUnavailable means that no answer was had. Trying again may help.
+	ErrUnavailable = errors.New("sessionguard: unavailable")
+)
+
+// Error is a refusal by the API.
+type Error struct {
+	Status int    `json:"status"`
+	Code   string `json:"code"`
+	Detail string `json:"detail"`
+	Field  string `json:"field,omitempty"`
+	// Reason comes with session_ended.
+	Reason string `json:"reason,omitempty"`
+	// Sessions and CanReplace come with session_limit.
+	Sessions   []Device `json:"sessions,omitempty"`
+	CanReplace bool     `json:"can_replace,omitempty"`
+	// AttemptsLeft comes with wrong_pin, and LockedUntil with pin_locked.
+	AttemptsLeft int           `json:"attempts_left,omitempty"`
+	LockedUntil  time.Time     `json:"locked_until,omitzero"`
+	RetryAfter   time.Duration `json:"-"`
+
+	signedOut bool
+}
+
+func (e *Error) Error() string {
+	return fmt.Sprintf("sessionguard: %d %s: %s", e.Status, e.Code, e.Detail)
+}
+
+// Is matches [ErrSignedOut] and [ErrUnavailable].
+func (e *Error) Is(target error) bool {
+	return (target == ErrSignedOut && e.signedOut) ||
+		(target == ErrUnavailable && (e.Status >= 500 || (e.Status == http.StatusTooManyRequests && e.Code == "")))
+}
+
+// Do calls any route with the API key. in is sent as JSON unless nil, and the
+// answer is decoded into out unless nil.
+func (c *Client) Do(ctx context.Context, method, path string, in, out any) error {
+	return c.call(ctx, method, path, c.APIKey, in, out)
+}
+
+func (c *Client) call(ctx context.Context, method, path, bearer string, in, out any) error {
+	var body []byte
+	if in != nil {
+		var err error
+		if body, err = json.Marshal(in); err != nil {
+			return fmt.Errorf("sessionguard: %w", err)
+		}
+	}
+	request, err := http.NewRequestWithContext(ctx, method, strings.TrimSuffix(c.URL, "/")+path, bytes.NewReader(body))
+	if err != nil {
+		return fmt.Errorf("sessionguard: %w", err)
+	}
+	request.Header.Set("Authorization", "Bearer "+bearer)
+	request.Header.Set("Content-Type", "application/json")
+	response, err := cmp.Or(c.HTTP, defaultHTTP).Do(request)
+	if err != nil {
+		return fmt.Errorf("%w: %w", ErrUnavailable, err)
+	}
+	defer response.Body.Close()
+	answer, err := io.ReadAll(io.LimitReader(response.Body, 16<<20))
+	if err == nil && response.StatusCode >= http.StatusMultipleChoices {
+		return refusal(response, answer)
+	}
+	if err == nil && out != nil {
+		err = json.Unmarshal(answer, out)
+	}
+	if err != nil {
+		return fmt.Errorf("%w: reading the answer: %w", ErrUnavailable, err)
+	}
+	return nil
+}
+
+func refusal(response *http.Response, answer []byte) *Error {
+	e := &Error{Detail: response.Status}
+	_ = json.Unmarshal(answer, e) // a proxy's own error page has no code
+	seconds, _ := strconv.Atoi(response.Header.Get("Retry-After"))
+	e.Status, e.RetryAfter = response.StatusCode, time.Duration(seconds)*time.Second
+	return e
+}

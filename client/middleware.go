@@ -1,0 +1,102 @@
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"log/slog"
+	"net"
+	"net/http"
+	"strings"
+)
+
+// Middleware lets through only requests that carry a live session. It caches
+// nothing, so an ended session is refused at once. Only Client is required.
+type Middleware struct {
+	Client *Client
+	// Token finds the session token. The default reads Authorization: Bearer.
+	Token func(*http.Request) string
+	// Address finds the user's address. The default is the peer's, so set it
+	// behind a load balancer.
+	Address func(*http.Request) string
+
+	// SignedOut answers when there is no live session. The default is 401, with
+	// the API's code and reason.
+	SignedOut func(http.ResponseWriter, *http.Request, *Error)
+	// Unchecked answers when the session could not be checked. The default logs
+	// the cause and answers 503, so that the client keeps its session.
+	Unchecked func(http.ResponseWriter, *http.Request, error)
+}
+
+type sessionKey struct{}
+
+// SessionFrom returns the session that [Middleware] verified.
+func SessionFrom(ctx context.Context) (Session, bool) {
+	s, ok := ctx.Value(sessionKey{}).(Session)
+	return s, ok
+}
+
+// Wrap protects a handler.
+func (m Middleware) Wrap(next http.Handler) http.Handler {
+	if m.Token == nil {
+		m.Token = bearerToken
+	}
+	if m.Address == nil {
+		m.Address = PeerAddress
+	}
+	if m.SignedOut == nil {
+		m.SignedOut = func(w http.ResponseWriter, _ *http.Request, e *Error) { WriteError(w, e) }
+	}
+	if m.Unchecked == nil {
+		m.Unchecked = func(w http.ResponseWriter, r *http.Request, err error) {
+			slog.ErrorContext(r.Context(), "the session could not be checked", "error", err)
+			WriteError(w, ErrUnavailable)
+		}
+	}
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		token := m.Token(r)
+		if token == "" || len(token) > 1024 {
+			m.SignedOut(w, r, &Error{Status: http.StatusUnauthorized, Code: "invalid_token", Detail: "There is no session token.", signedOut: true})
+			return
+		}
+		userAgent := r.UserAgent()
+		s, err := m.Client.Verify(r.Context(), Check{Token: token, IPAddress: m.Address(r), UserAgent: userAgent[:min(len(userAgent), 512)]})
+		switch e, refused := errors.AsType[*Error](err); {
+		case err == nil:
+			next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), sessionKey{}, s)))
+		case refused && e.signedOut:
+			m.SignedOut(w, r, e)
+		default:
+			m.Unchecked(w, r, err)
+		}
+	})
+}
+
+// WriteError passes an error of this package on to your own client, in the form
+// that the browser module reads. A fault of the API key is not the user's to
+// hear about, and becomes 503 like any failure to check.
+func WriteError(w http.ResponseWriter, err error) {
+	e, refused := errors.AsType[*Error](err)
+	if !refused || errors.Is(err, ErrUnavailable) || e.Code == "" || e.Code == "forbidden" || (e.Code == "invalid_token" && !e.signedOut) {
+		e = &Error{Status: http.StatusServiceUnavailable, Code: "unavailable", Detail: "The session could not be checked. Try again."}
+		w.Header().Set("Retry-After", "1")
+	}
+	w.Header().Set("Content-Type", "application/problem+json")
+	w.Header().Set("Cache-Control", "no-store")
+	w.WriteHeader(e.Status)
+	_ = json.NewEncoder(w).Encode(e) // the client has gone
+}
+
+// PeerAddress returns the address that a request's connection came from.
+func PeerAddress(r *http.Request) string {
+	host, _, _ := net.SplitHostPort(r.RemoteAddr)
+	return host
+}
+
+func bearerToken(r *http.Request) string {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return ""
+	}
+	return strings.TrimSpace(token)
+}

@@ -1,0 +1,115 @@
+import assert from "node:assert/strict";
+import { afterEach, beforeEach, mock, test } from "node:test";
+
+import { SessionGuard } from "./sessionguard.js";
+
+let answers, requests, page;
+
+const json = (status, body, headers) => new Response(JSON.stringify(body), { status, headers });
+const define = (name, value) => Object.defineProperty(globalThis, name, { value, configurable: true });
+
+beforeEach(() => {
+  mock.timers.enable({ apis: ["setTimeout", "Date"], now: 1_900_000_000_000 });
+  const stored = new Map();
+  [answers, requests, page] = [[], [], new EventTarget()];
+  define("addEventListener", page.addEventListener.bind(page));
+  define("navigator", { language: "fr", maxTouchPoints: 0 });
+  define("localStorage", {
+    getItem: (key) => stored.get(key) ?? null,
+    setItem(key, value) {
+      stored.set(key, value);
+      queueMicrotask(() => page.dispatchEvent(new Event("storage")));
+    },
+  });
+  define("fetch", async (url, { body }) => {
+    requests.push({ url, at: Date.now(), body: JSON.parse(body) });
+    const answer = answers.shift() ?? json(200, { heartbeat_seconds: 60 });
+    if (answer instanceof Error) throw answer;
+    return answer;
+  });
+});
+afterEach(() => mock.timers.reset());
+
+async function pass(seconds) {
+  for (let i = 0; i < seconds; i++) {
+    mock.timers.tick(1000);
+    for (let turn = 0; turn < 3; turn++) await new Promise(setImmediate);
+  }
+}
+
+function signedIn(options) {
+  const guard = new SessionGuard({ url: "http://127.0.0.1:1/", ...options });
+  guard.start({ token: "t", heartbeat_seconds: 60 });
+  return guard;
+}
+
+test("tabs share one device id and one heartbeat, and all hear why it ended", async () => {
+  const tabs = [signedIn(), new SessionGuard({ url: "http://127.0.0.1:1" }), new SessionGuard({ url: "http://127.0.0.1:1" })];
+  const heard = [];
+  for (const tab of tabs) tab.addEventListener("ended", () => heard.push(tab.reason));
+  assert.equal(new Set(tabs.map((tab) => tab.deviceId)).size, 1);
+  await pass(125);
+  assert.equal(requests.length, 2);
+
+  tabs[0].close();
+  answers.push(json(401, { code: "session_ended", reason: "replaced" }));
+  await pass(170);
+  assert.equal(requests.length, 3);
+  assert.deepEqual(heard, ["replaced", "replaced"]);
+});
+
+test("heartbeats pause while the user is idle and resume with input", async () => {
+  signedIn({ idleSeconds: 100 });
+  await pass(400);
+  assert.equal(requests.length, 1);
+  page.dispatchEvent(new Event("keydown"));
+  await pass(1);
+  assert.equal(requests.length, 2);
+});
+
+test("an outage backs off and keeps the session", async () => {
+  const guard = signedIn({ idleSeconds: 3600 });
+  const unavailable = () => json(503, { code: "unavailable" });
+  answers.push(json(503, {}, { "Retry-After": "20" }), new TypeError("offline"), new Response("<html>", { status: 401 }), new Response("<html>"), unavailable());
+  await pass(61);
+  assert.equal(guard.status, "unchecked");
+  await pass(90);
+  const gaps = requests.slice(1, 6).map((request, i) => (request.at - requests[i].at) / 1000);
+  [[20, 21], [2, 5], [4, 9], [8, 17], [16, 33]].forEach(([least, most], i) => assert.ok(gaps[i] >= least && gaps[i] <= most, `${gaps}`));
+  assert.deepEqual([guard.status, guard.token], ["live", "t"]);
+});
+
+test("a late 401 for the old token leaves a newer session alone", async () => {
+  const guard = signedIn();
+  answers.push(json(401, { code: "session_ended", reason: "replaced" }));
+  const checking = guard.check();
+  guard.start({ token: "newer", heartbeat_seconds: 60 });
+  assert.equal(await checking, "live");
+});
+
+test("login asks again when the cap is met twice, and can be given up", async () => {
+  const guard = new SessionGuard({ url: "http://127.0.0.1:1" });
+  const limit = (id, can_replace = true) => json(409, { code: "session_limit", can_replace, sessions: [{ id }] });
+  const choose = async (sessions) => [sessions[0].id];
+  answers.push(limit("a"), limit("b"), json(201, { token: "t", heartbeat_seconds: 60, decision: "allow" }));
+  await guard.login({ providerToken: "jwt", choose });
+  assert.deepEqual(requests.map((request) => request.body.replace_session_ids), [[], ["a"], ["a", "b"]]);
+  assert.deepEqual(requests[0].body.signals, { touch_points: 0 });
+  await guard.logout();
+  assert.equal(guard.reason, "logout");
+
+  answers.push(limit("a"), limit("a", false), json(201, { token: "t", decision: "challenge" }));
+  assert.equal(await guard.login({ choose: async () => null }), null);
+  await assert.rejects(guard.login({ choose }), { code: "session_limit" });
+  assert.equal((await guard.login({})).decision, "challenge");
+  assert.equal(guard.status, "signed_out");
+});
+
+test("blocked storage still gives a session for this page", async () => {
+  const blocked = () => assert.fail("denied");
+  define("localStorage", { getItem: blocked, setItem: blocked });
+  const guard = signedIn();
+  assert.equal(guard.deviceId, guard.deviceId);
+  await pass(61);
+  assert.deepEqual([requests.length, guard.status], [1, "live"]);
+});

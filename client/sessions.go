@@ -1,0 +1,130 @@
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"net/http"
+	"net/url"
+	"time"
+)
+
+// Login asks for a session for a user whom your identity provider has identified.
+// The first block is what the browser module sends your backend, under the same names.
+type Login struct {
+	DeviceID          string          `json:"device_id"`
+	DeviceType        string          `json:"device_type,omitempty"`
+	OSVersion         string          `json:"os_version,omitempty"`
+	AppVersion        string          `json:"app_version,omitempty"`
+	Locale            string          `json:"locale,omitempty"`
+	TimeZone          string          `json:"time_zone,omitempty"`
+	Signals           json.RawMessage `json:"signals,omitempty"`
+	ReplaceSessionIDs []string        `json:"replace_session_ids,omitempty"`
+
+	User
+}
+
+// User is the part of a login that only your backend may state. Set it whole,
+// after decoding a browser's request, so that the browser cannot fill any of it.
+type User struct {
+	UserID      string    `json:"user_id"`
+	Email       string    `json:"email,omitempty"`
+	Name        string    `json:"name,omitempty"`
+	UserGroup   string    `json:"user_group,omitempty"`
+	ModuleScope string    `json:"module_scope,omitempty"`
+	IPAddress   string    `json:"ip_address,omitempty"`
+	UserAgent   string    `json:"user_agent,omitempty"`
+	Location    *Location `json:"location,omitempty"`
+}
+
+// Location is where a backend knows the user to be.
+type Location struct {
+	Country   string   `json:"country,omitempty"`
+	City      string   `json:"city,omitempty"`
+	Latitude  *float64 `json:"latitude,omitempty"`
+	Longitude *float64 `json:"longitude,omitempty"`
+	ASN       int64    `json:"asn,omitempty"`
+	ISP       string   `json:"isp,omitempty"`
+	Anonymous bool     `json:"anonymous,omitempty"`
+}
+
+// Grant is a new session. With the Decision "challenge" it is not live until [Client.Confirm].
+type Grant struct {
+	SessionID        string    `json:"session_id"`
+	Token            string    `json:"token"`
+	ExpiresAt        time.Time `json:"expires_at"`
+	HeartbeatSeconds int       `json:"heartbeat_seconds"`
+	Decision         string    `json:"decision"`
+}
+
+// Device is a session that is in the way of a login.
+type Device struct {
+	ID         string    `json:"id"`
+	DeviceType string    `json:"device_type"`
+	DeviceName string    `json:"device_name"`
+	IPAddress  string    `json:"ip_address"`
+	Country    string    `json:"geo_country"`
+	City       string    `json:"geo_city"`
+	LastSeen   time.Time `json:"last_seen"`
+	CreatedAt  time.Time `json:"created_at"`
+}
+
+// Login opens a session. At the cap the error is an [*Error] with the code
+// session_limit; repeat the login with the user's choice in ReplaceSessionIDs.
+func (c *Client) Login(ctx context.Context, l Login) (grant Grant, err error) {
+	err = c.Do(ctx, http.MethodPost, "/v1/login", l, &grant)
+	return grant, err
+}
+
+// Confirm makes a challenged session live, once the user has passed your second factor.
+func (c *Client) Confirm(ctx context.Context, sessionID string) error {
+	return c.Do(ctx, http.MethodPost, "/v1/sessions/"+url.PathEscape(sessionID)+"/confirm", nil, nil)
+}
+
+// Failure is a login that your identity provider refused.
+type Failure struct {
+	UserID    string `json:"user_id"`
+	IPAddress string `json:"ip_address,omitempty"`
+	UserAgent string `json:"user_agent,omitempty"`
+}
+
+// ReportFailure lets detection count a failed login.
+func (c *Client) ReportFailure(ctx context.Context, f Failure) error {
+	return c.Do(ctx, http.MethodPost, "/v1/login-failures", f, nil)
+}
+
+// Check is a session token, and the request that presented it.
+type Check struct {
+	Token     string `json:"token"`
+	IPAddress string `json:"ip_address,omitempty"`
+	UserAgent string `json:"user_agent,omitempty"`
+	// Context is what the user is doing, such as TRANSFER.
+	Context string `json:"context,omitempty"`
+}
+
+// Session is a live session.
+type Session struct {
+	SessionID   string    `json:"session_id"`
+	UserID      string    `json:"user_id"`
+	ModuleScope string    `json:"module_scope"`
+	ExpiresAt   time.Time `json:"expires_at"`
+}
+
+// Verify checks a session and keeps it alive.
+func (c *Client) Verify(ctx context.Context, check Check) (s Session, err error) {
+	err = c.Do(ctx, http.MethodPost, "/v1/sessions/verify", check, &s)
+	if e, ok := errors.AsType[*Error](err); ok && e.Status == http.StatusUnauthorized && e.Code != "" {
+		// A bad API key is 401 invalid_token too, and must not sign every user out.
+		e.signedOut = e.Code != "invalid_token" || e.Field == "token"
+	}
+	return s, err
+}
+
+// Logout ends a session. One that is already over is no error.
+func (c *Client) Logout(ctx context.Context, token string) error {
+	err := c.call(ctx, http.MethodPost, "/v1/logout", token, nil, nil)
+	if e, ok := errors.AsType[*Error](err); ok && (e.Code == "session_ended" || e.Code == "invalid_token") {
+		return nil
+	}
+	return err
+}
