@@ -76,8 +76,19 @@ func (r *Runner) mountFunctions(ctx context.Context) error {
 			triggers.Schedules[f] = func(ctx context.Context) error { return h.schedule(within(ctx, f)) }
 		}
 	}
+	if ctx.Value(routesOnlyKey{}) != nil {
+		triggers = services.Triggers{Now: r.Now}
+	}
 	r.Services.Start(triggers)
 	return nil
+}
+
+type routesOnlyKey struct{}
+
+// StartRoutes is [Start] without the triggers, for a caller that runs those
+// functions itself.
+func StartRoutes(ctx context.Context, o Options) (*Runner, error) {
+	return Start(context.WithValue(ctx, routesOnlyKey{}, true), o)
 }
 
 // OpenAPI describes the routes of all the functions together.

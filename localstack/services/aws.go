@@ -52,6 +52,7 @@ type Emulated interface {
 	Services
 	Config() aws.Config
 	Tables() dynamo.Tables
+	QueueURL(q *manifest.Queue) string
 }
 
 // AWS returns services on an emulator's DynamoDB, Streams, SQS and SESv2, and
@@ -115,6 +116,8 @@ func (e *emulator) Config() aws.Config { return e.cfg }
 func (e *emulator) Tables() dynamo.Tables {
 	return dynamo.Tables{State: e.prefix + string(table.State), Events: e.prefix + string(table.Events)}
 }
+
+func (e *emulator) QueueURL(q *manifest.Queue) string { return e.queueURLs[q.Name] }
 
 func (e *emulator) Store() table.Store { return e.store }
 

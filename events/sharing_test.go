@@ -1,0 +1,55 @@
+package events
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"sessionguard/localstack/ministack"
+	"sessionguard/shared/keys"
+	"sessionguard/shared/manifest"
+	"sessionguard/shared/notice"
+)
+
+// RaiseNotice signs user-1 in, gives them a sharing notice and fills notice_id.
+func (w *world) RaiseNotice() {
+	w.t.Helper()
+	s, now := w.SignIn(), time.Now()
+	n := notice.Notice{ID: keys.NewID(now), Kind: notice.AccountSharing, UserID: "user-1", SessionID: s.ID}
+	w.Values["notice_id"] = n.ID
+	if err := w.Runner.Store.Commit(w.t.Context(), notice.Raise(must(w.Runner.Tenants.Get(w.t.Context(), w.ID)), n, now)...); err != nil {
+		w.t.Fatal(err)
+	}
+}
+
+// A sample that runs twice shows that a repeated delivery adds nothing.
+func init() {
+	checks["anomaly/new-device"] = func(t *testing.T, w *world) {
+		s := w.SignIn()
+		w.Consume()
+		w.Consume()
+		w.Events("ANOMALOUS_LOGIN_DETECTED").Want(200, "events.#", 1, "events.0.session_id", s.ID)
+	}
+	checks["strike/anomalous-login"] = func(t *testing.T, w *world) {
+		w.SignIn()
+		w.Consume()
+		w.Consume()
+		w.User("user-1").Want(200, "strikes", 1)
+	}
+	checks["dispatch/notice"] = func(t *testing.T, w *world) {
+		w.RaiseNotice()
+		w.Consume()
+		if queued := w.Queued(manifest.Outbox); len(queued) != 1 || !strings.Contains(queued[0], w.Values["notice_id"]) {
+			t.Errorf("the outbox holds %q", queued)
+		}
+	}
+	checks["notify/mail"] = func(t *testing.T, w *world) {
+		w.RaiseNotice()
+		w.Consume()
+		w.Consume()
+		if sent := ministack.Mail(t, w.Email); len(sent) != 1 || sent[0].Get("Subject").Str == "" {
+			t.Errorf("SES was given %v", sent)
+		}
+		w.Events("MAIL_SENT").Want(200, "events.#", 1)
+	}
+}
