@@ -36,3 +36,24 @@ func History(ctx context.Context, s table.Store, f Filter, req paging.Request, n
 			(f.Type == "" || e.Type == f.Type) && (f.SessionID == "" || e.SessionID == f.SessionID), err
 	})
 }
+
+// OfSession returns a session's events, oldest first. They are among the first
+// [paging.MaxExamined] of its user's since the login; partial says that the user has more.
+func OfSession(ctx context.Context, s table.Store, owner keys.User, sessionID string, now time.Time) (events []Event, partial bool, err error) {
+	// Another instance's clock may have been behind the one that dated the login.
+	from := keys.Stamp(keys.Time(sessionID).Add(-time.Minute))
+	page, err := s.Query(ctx, table.Query{In: table.Events, Partition: owner.Partition(), From: from, Limit: paging.MaxExamined})
+	if err != nil {
+		return nil, false, err
+	}
+	for _, item := range page.Items {
+		e, err := Decode(item)
+		if err != nil {
+			return nil, false, err
+		}
+		if e.SessionID == sessionID && !item.Expired(now) {
+			events = append(events, e)
+		}
+	}
+	return events, len(page.Items) == paging.MaxExamined, nil
+}

@@ -29,6 +29,7 @@ var catalogue = []*Column{
 	{Name: "anomalies", Label: "Anomalies", Type: List, Aliases: []string{"anomaly", "anomaly_type", "alert_type"}, read: func(r row) Value { return list(r.Anomalies) }},
 	{Name: "patterns", Label: "Patterns", Type: List, Aliases: []string{"pattern"}, read: func(r row) Value { return list(r.Patterns) }},
 	{Name: "behavior", Label: "Behaviour", Type: Text, Aliases: []string{"behaviour"}, Choices: []string{"normal", "suspicious", "anomalous"}, read: func(r row) Value { return text(r.Behavior) }},
+	{Name: "behavior_ref", Label: "Behaviour hash", Type: ID, read: func(r row) Value { return text(r.BehaviorRef) }},
 	{Name: "risk_score", Label: "Risk score (0-100)", Type: Number, read: func(r row) Value { return number(r.RiskScore) }},
 	{Name: "scored", Label: "Scored", Type: Bool, read: func(r row) Value { return flag(r.Scored) }},
 	{Name: "depth", Label: "Analysis depth", Type: Text, Choices: []string{"basic", "standard", "advanced", "deep"}, read: func(r row) Value { return text(r.Depth) }},
@@ -78,26 +79,29 @@ var catalogue = []*Column{
 
 // The columns that code refers to.
 var (
-	CreatedAt  = Named("created_at")
-	Score      = Named("score")
-	Band       = Named("band")
-	User       = Named("user_id")
-	Session    = Named("id")
-	Active     = Named("is_active")
-	Length     = Named("duration")
-	Country    = Named("geo_country")
-	IP         = Named("ip_address")
-	ISP        = Named("isp")
-	Brand      = Named("brand")
-	Indicators = Named("indicators")
-	Anomalies  = Named("anomalies")
-	Module     = Named("module_scope")
-	Device     = Named("device_ref")
-	WiFi       = Named("wifi_hash")
-	Network    = Named("network")
-	Location   = Named("location")
-	LastSeen   = Named("last_seen")
-	Reason     = Named("terminated_reason")
+	CreatedAt   = Named("created_at")
+	Score       = Named("score")
+	Band        = Named("band")
+	User        = Named("user_id")
+	Session     = Named("id")
+	Active      = Named("is_active")
+	Length      = Named("duration")
+	Country     = Named("geo_country")
+	IP          = Named("ip_address")
+	ISP         = Named("isp")
+	Brand       = Named("brand")
+	Indicators  = Named("indicators")
+	Anomalies   = Named("anomalies")
+	Patterns    = Named("patterns")
+	BehaviorRef = Named("behavior_ref")
+	Bluetooth   = Named("bluetooth_hashes")
+	Module      = Named("module_scope")
+	Device      = Named("device_ref")
+	WiFi        = Named("wifi_hash")
+	Network     = Named("network")
+	Location    = Named("location")
+	LastSeen    = Named("last_seen")
+	Reason      = Named("terminated_reason")
 )
 
 func indicatorNames(r row) Value {

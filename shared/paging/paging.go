@@ -75,17 +75,31 @@ func List[T any](ctx context.Context, s table.Store, r Range, req Request, keep 
 // batch at a time. It answers in their order, with nil for those it refuses.
 // An item that was deleted after the index was read is passed as an absent one.
 func Sift[T any](ctx context.Context, s table.Store, r Range, req Request, keep func([]table.Item) ([]*T, error)) (Page[T], error) {
+	return SiftFrom(func(before string, n int) (Batch, error) { return r.read(ctx, s, before, n) }, req, keep)
+}
+
+// Batch is the next stretch of a list, with no gap in it.
+type Batch struct {
+	IDs   []string
+	Items []table.Item
+	// More is false when the list is known to end here. It is never true of an empty batch.
+	More bool
+}
+
+// SiftFrom is [Sift] over any source. read returns up to n of the newest items
+// with an id below before, or of all when that is empty.
+func SiftFrom[T any](read func(before string, n int) (Batch, error), req Request, keep func([]table.Item) ([]*T, error)) (Page[T], error) {
 	before, err := DecodeCursor(req.Cursor)
 	if err != nil {
 		return Page[T]{}, err
 	}
 	page := Page[T]{Items: []T{}}
-	for examined, batch := 0, req.Limit+1; examined < MaxExamined; batch = min(batch*4, 500, MaxExamined-examined) {
-		ids, items, err := r.read(ctx, s, before, batch)
+	for examined, n := 0, req.Limit+1; examined < MaxExamined; n = min(n*4, 500, MaxExamined-examined) {
+		batch, err := read(before, n)
 		if err != nil {
 			return Page[T]{}, err
 		}
-		kept, err := keep(items)
+		kept, err := keep(batch.Items)
 		if err != nil {
 			return Page[T]{}, err
 		}
@@ -97,12 +111,12 @@ func Sift[T any](ctx context.Context, s table.Store, r Range, req Request, keep 
 			if value != nil {
 				page.Items = append(page.Items, *value)
 			}
-			before = ids[i]
+			before = batch.IDs[i]
 		}
-		if len(items) < batch {
+		if !batch.More {
 			return page, nil
 		}
-		examined += batch
+		examined += len(batch.IDs)
 	}
 	page.Next = EncodeCursor(before)
 	if len(page.Items) < req.Limit {
@@ -111,8 +125,8 @@ func Sift[T any](ctx context.Context, s table.Store, r Range, req Request, keep 
 	return page, nil
 }
 
-// read returns the newest n items with an id below before.
-func (r Range) read(ctx context.Context, s table.Store, before string, n int) ([]string, []table.Item, error) {
+// read returns up to n of the newest items with an id below before.
+func (r Range) read(ctx context.Context, s table.Store, before string, n int) (Batch, error) {
 	// '!' and '~' sort below and above every character of an id.
 	from, to := r.Prefix+"!", r.Prefix+"~"
 	if !r.From.IsZero() {
@@ -125,36 +139,48 @@ func (r Range) read(ctx context.Context, s table.Store, before string, n int) ([
 		to = min(to, r.Prefix+before)
 	}
 	if from > to {
-		return nil, nil, nil
+		return Batch{}, nil
 	}
 
+	// Shards fill evenly, so each is asked for little more than its share.
+	limit := n + 1
+	if r.Index == table.Listing || r.Index == table.ByType {
+		limit = min(limit, 3*n/(2*max(1, len(r.Partitions)))+16)
+	}
 	pages := make([][]table.Item, len(r.Partitions))
 	group, groupCtx := errgroup.WithContext(ctx)
 	for i, partition := range r.Partitions {
 		group.Go(func() error {
 			page, err := s.Query(groupCtx, table.Query{
-				In: r.In, Index: r.Index, Partition: partition, From: from, To: to, Descending: true, Limit: n + 1,
+				In: r.In, Index: r.Index, Partition: partition, From: from, To: to, Descending: true, Limit: limit,
 			})
 			pages[i] = page.Items
 			return err
 		})
 	}
 	if err := group.Wait(); err != nil {
-		return nil, nil, err
+		return Batch{}, err
 	}
-	items := slices.DeleteFunc(slices.Concat(pages...), func(item table.Item) bool { return r.id(item) == before })
+	// Below the last id of a full page, its partition may hold items that were not read.
+	var floor string
+	for _, page := range pages {
+		if len(page) == limit {
+			floor = max(floor, r.id(page[limit-1]))
+		}
+	}
+	items := slices.DeleteFunc(slices.Concat(pages...), func(item table.Item) bool { return r.id(item) == before || r.id(item) < floor })
 	slices.SortFunc(items, func(a, b table.Item) int { return cmp.Compare(r.id(b), r.id(a)) })
-	items = items[:min(n, len(items))]
 
-	ids, found := make([]string, len(items)), make([]table.Key, len(items))
-	for i, item := range items {
-		ids[i], found[i] = r.id(item), item.Key
+	batch := Batch{Items: items[:min(n, len(items))], More: floor != "" || len(items) > n}
+	found := make([]table.Key, len(batch.Items))
+	for i, item := range batch.Items {
+		batch.IDs, found[i] = append(batch.IDs, r.id(item)), item.Key
 	}
-	if r.Index == "" || len(items) == 0 {
-		return ids, items, nil
+	var err error
+	if r.Index != "" && len(found) > 0 {
+		batch.Items, err = s.GetMany(ctx, r.In, found)
 	}
-	items, err := s.GetMany(ctx, r.In, found)
-	return ids, items, err
+	return batch, err
 }
 
 func (r Range) id(item table.Item) string {

@@ -33,8 +33,8 @@ func Parse(text, tenantID string, now time.Time) (Query, error) {
 		return Query{}, p.fail(MaxBytes, "a query may have at most %d bytes", MaxBytes)
 	}
 	for i, r := range text {
-		if r == utf8.RuneError || unicode.IsControl(r) && !unicode.IsSpace(r) {
-			return Query{}, p.fail(i, "this is not a printable character")
+		if r == utf8.RuneError && !strings.HasPrefix(text[i:], string(r)) {
+			return Query{}, p.fail(i, "this is not UTF-8 text")
 		}
 	}
 	if p.skipSpace(); p.done() {

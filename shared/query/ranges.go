@@ -13,7 +13,14 @@ import (
 // span is all that a value stands for: a date is its whole day.
 type span struct{ first, last int64 }
 
-var examples = map[column.Type]string{
+// Takes describes the values of a type, for someone who writes a query.
+func Takes(t column.Type) string { return takes[t] }
+
+var takes = map[column.Type]string{
+	column.ID:       "an exact id, a pattern such as abc*, or ~abc for a part or a near miss",
+	column.Text:     "a word, text in quotation marks, or a pattern such as abc*",
+	column.List:     "one of its items, or * for any",
+	column.Address:  "an address, a range such as 203.0.113.0/24, or a pattern such as 203.0.*",
 	column.Number:   "a whole number, such as 600, or a range, such as 300..599",
 	column.Bool:     "yes or no",
 	column.Duration: "a length of time, such as 90, 30s, 5m or 1h30m",
@@ -36,7 +43,7 @@ func (p *parser) rangeTest(c *column.Column, op string, v value) (Expr, error) {
 	}
 	switch {
 	case !lowOK || !highOK || v.fuzzy || isRange && c.Type == column.Bool:
-		return nil, p.fail(v.start, "%s takes %s", c.Name, examples[c.Type])
+		return nil, p.fail(v.start, "%s takes %s", c.Name, Takes(c.Type))
 	case isRange && op != "":
 		return nil, p.fail(v.start, "a range follows a colon, as in %s:%s", c.Name, v.text)
 	case low.first > high.last && c.Type == column.Clock: // across midnight

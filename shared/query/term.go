@@ -146,16 +146,8 @@ func (p *parser) deviceTest(v value) Expr {
 	if keys.WellFormed(v.text, keys.HashLen) {
 		return Or{Is(column.Device, v.text), Is(column.Device, hash)}
 	}
-	p.safe, p.copied = p.safe+p.text[p.copied:v.start]+hash+" "[:spaceAfter(p.text[v.end:])], v.end
+	p.safe, p.copied = p.safe+p.text[p.copied:v.start]+Quote(hash), v.end
 	return Is(column.Device, hash)
-}
-
-// spaceAfter is 1 when rest would run into a value that has lost its quotation marks.
-func spaceAfter(rest string) int {
-	if rest == "" || strings.ContainsAny(rest[:1], " ,)") {
-		return 0
-	}
-	return 1
 }
 
 func (p *parser) addressTest(c *column.Column, v value) (Expr, error) {
@@ -168,7 +160,7 @@ func (p *parser) addressTest(c *column.Column, v value) (Expr, error) {
 	prefix, err := netip.ParsePrefix(v.text)
 	switch {
 	case err != nil || prefix.Addr().Is4In6():
-		return nil, p.fail(v.start, "write an address, a range such as 203.0.113.0/24, or a pattern such as 203.0.*")
+		return nil, p.fail(v.start, "%s takes %s", c.Name, Takes(column.Address))
 	case prefix.Addr().Is6() && prefix.Bits() == 64:
 		return Is(column.Network, place.Network(prefix.Addr())), nil
 	default:

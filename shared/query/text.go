@@ -48,12 +48,20 @@ func withinEdits(a, b []rune, n int) bool {
 		swapped && withinEdits(a[2:], b[2:], n-1)
 }
 
+// longestMistyped bounds the automaton that a search index builds for [Near].
+const longestMistyped = 64
+
 // editsFor allows fewer mistakes in short text, which is near to too much.
-func editsFor(text string) int { return min(2, utf8.RuneCountInString(text)/4) }
+func editsFor(text string) int {
+	if len(text) > longestMistyped {
+		return 0
+	}
+	return min(2, utf8.RuneCountInString(text)/4)
+}
 
 // suggest returns a hint at the candidate that word may be a slip for, or "".
 func suggest(word string, candidates []string) string {
-	for edits := 1; edits <= max(1, editsFor(word+"..")); edits++ {
+	for edits := 1; edits <= max(1, editsFor(word)); edits++ {
 		for _, candidate := range candidates {
 			if withinEdits([]rune(word), []rune(candidate), edits) {
 				return "; did you mean " + candidate + "?"

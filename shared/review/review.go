@@ -19,7 +19,10 @@ import (
 // Opened is the audit event of a new reason to review an account.
 const Opened audit.Type = "REVIEW_OPENED"
 
-const maxReasons = 20
+const (
+	maxReasons = 20
+	list       = "reviews"
+)
 
 // Reason is one cause for a review.
 type Reason struct {
@@ -34,6 +37,8 @@ type Case struct {
 	ID      string   `json:"id"`
 	UserID  string   `json:"user_id"`
 	Reasons []Reason `json:"reasons"`
+	// Last is the latest resolution of some or all of the case's reasons.
+	Last *Resolution `json:"last,omitempty"`
 }
 
 // Open reports whether the account is waiting for review.
@@ -53,10 +58,18 @@ func Add(doc table.Doc[Case], t tenant.Tenant, userID string, reason Reason) []t
 	}
 	c.Reasons = append(c.Reasons[max(0, len(c.Reasons)-maxReasons+1):], reason)
 	return []table.Write{
-		doc.Save("review").Indexed(table.Listing, keys.Shard("reviews", t.ID, c.ID), c.ID),
+		save(doc, t.ID),
 		audit.Append(t.Policy, audit.Event{
 			Type: Opened, Tenant: t.ID, UserID: userID, SessionID: reason.SessionID, Actor: audit.System, At: reason.At,
 			Details: audit.Details(reason),
 		}),
 	}
+}
+
+func save(doc table.Doc[Case], tenantID string) table.Write {
+	w, id := doc.Save("review"), doc.Value.ID
+	if !doc.Value.Open() {
+		return w
+	}
+	return w.Indexed(table.Listing, keys.Shard(list, tenantID, id), id)
 }

@@ -22,14 +22,53 @@ type Table struct {
 
 // Find implements [Finder].
 func (b Table) Find(ctx context.Context, q query.Query, req paging.Request) (Page, error) {
-	t, err := b.Tenants.Get(ctx, q.Tenant)
+	span, err := b.span(ctx, q)
 	if err != nil {
 		return Page{}, err
 	}
-	span := plan(q, b.Now().Add(-t.Policy.Lifetime()))
 	return paging.Sift(ctx, b.Store, span, req, func(items []table.Item) ([]*view.AdminSession, error) {
 		return b.Matching(ctx, q, items)
 	})
+}
+
+// MaxSummarized bounds the sessions that one summary reads from the table.
+const MaxSummarized = 3 * paging.MaxExamined
+
+// Summarize implements [Backend].
+func (b Table) Summarize(ctx context.Context, q query.Query, g Grouping) (Summary, error) {
+	span, err := b.span(ctx, q)
+	if err != nil {
+		return Summary{}, err
+	}
+	tally := NewTally(g)
+	// No row is kept, so each pass reads its whole allowance.
+	count := func(items []table.Item) ([]*view.AdminSession, error) {
+		rows, err := b.Matching(ctx, q, items)
+		for _, row := range rows {
+			if row != nil {
+				tally.Add(row)
+			}
+		}
+		clear(rows)
+		return rows, err
+	}
+	var page Page
+	for range MaxSummarized / paging.MaxExamined {
+		if page, err = paging.Sift(ctx, b.Store, span, paging.Request{Limit: jobPage, Cursor: page.Next}, count); err != nil {
+			return Summary{}, err
+		}
+		if page.Next == "" {
+			break
+		}
+	}
+	summary := tally.Summary()
+	summary.Partial, summary.Reached = page.Partial, page.Reached
+	return summary, nil
+}
+
+func (b Table) span(ctx context.Context, q query.Query) (paging.Range, error) {
+	t, err := b.Tenants.Get(ctx, q.Tenant)
+	return plan(q, b.Now().Add(-t.Policy.Lifetime())), err
 }
 
 // Matching returns the up-to-date row of each record's item, or nil where it is

@@ -10,6 +10,6 @@ func Routes(a *gateway.API, d gateway.Deps) {
 	r := routes{d}
 	r.policyRoutes(a)
 	r.userRoutes(a)
-	r.sessionRoutes(a)
+	r.reviewRoutes(a)
 	r.terminateRoutes(a)
 }

@@ -3,9 +3,9 @@ package history
 
 import (
 	"context"
-	"encoding/json"
 	"time"
 
+	"sessionguard/shared/api/view"
 	"sessionguard/shared/audit"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
@@ -21,18 +21,8 @@ type historyQuery struct {
 	gateway.Paged
 }
 
-type auditEvent struct {
-	ID        string          `json:"id"`
-	Type      string          `json:"type"`
-	UserID    string          `json:"user_id"`
-	SessionID string          `json:"session_id"`
-	Actor     string          `json:"actor" doc:"user:ID, admin:ID, superadmin:ID, key:ID, operator or system."`
-	At        time.Time       `json:"at"`
-	Details   json.RawMessage `json:"details" doc:"An object whose fields depend on the type."`
-}
-
 type auditHistory struct {
-	Events []auditEvent `json:"events"`
+	Events []view.AuditEvent `json:"events"`
 	gateway.More
 }
 
@@ -60,12 +50,5 @@ func (r routes) history(ctx context.Context, call *gateway.Call, in *historyQuer
 	if err != nil {
 		return nil, err
 	}
-	return gateway.OK(auditHistory{gateway.Each(page.Items, show), gateway.More{NextCursor: page.Next}})
-}
-
-func show(e audit.Event) auditEvent {
-	if e.Details == nil {
-		e.Details = json.RawMessage("{}")
-	}
-	return auditEvent{e.ID, string(e.Type), e.UserID, e.SessionID, string(e.Actor), e.At, e.Details}
+	return gateway.OK(auditHistory{gateway.Each(page.Items, view.Event), gateway.More{NextCursor: page.Next}})
 }

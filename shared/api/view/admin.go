@@ -2,12 +2,16 @@ package view
 
 import (
 	"cmp"
+	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"sessionguard/shared/device"
+	"sessionguard/shared/keys"
 	"sessionguard/shared/place"
 	"sessionguard/shared/session"
+	"sessionguard/shared/signal"
 )
 
 // AdminSession is a session as an admin sees it: one flat row. A null number is unknown.
@@ -33,6 +37,7 @@ type AdminSession struct {
 	Anomalies   []string            `json:"anomalies"`
 	Patterns    []string            `json:"patterns"`
 	Behavior    string              `json:"behavior" enum:"normal,suspicious,anomalous"`
+	BehaviorRef string              `json:"behavior_ref" doc:"A hash of the measured typing, touch and motion. A replayed script repeats it."`
 	Depth       string              `json:"depth"`
 	Tries       int                 `json:"tries" doc:"This login and the failures just before it."`
 	Contexts    []string            `json:"contexts"`
@@ -96,6 +101,7 @@ func ForAdmin(r session.Record) AdminSession {
 		a = *r.Assessment
 	}
 	s.setRisk(a)
+	s.BehaviorRef = behaviorRef(r.Signals)
 	s.setDevice(r, a)
 	s.setNetwork(r, a)
 	return s
@@ -154,6 +160,15 @@ func (s *AdminSession) setNetwork(r session.Record, a session.Assessment) {
 	default:
 		s.VPN = "no"
 	}
+}
+
+// behaviorRef needs two measurements, since two people can share one by chance.
+func behaviorRef(s signal.Set) string {
+	measured := []float64{float64(s.TypingPauseMS), s.TouchSize, s.Motion}
+	if len(slices.DeleteFunc(slices.Clone(measured), func(m float64) bool { return m == 0 })) < 2 {
+		return ""
+	}
+	return keys.Hash("behavior", s.Navigation, fmt.Sprint(measured))[:12]
 }
 
 func daysSince(first time.Time, r session.Record) int {

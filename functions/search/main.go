@@ -1,0 +1,15 @@
+// Command search finds, counts and relates sessions.
+package main
+
+import (
+	"sessionguard/shared/api/investigate"
+	"sessionguard/shared/auth"
+	"sessionguard/shared/auth/provider"
+	"sessionguard/shared/deployed"
+)
+
+func main() {
+	env := deployed.Load()
+	env.Tokens = provider.NewVerifier(auth.NewIssuers(env.Store, env.Tenants, env.Now), env.Now)
+	env.Serve(investigate.Routes)
+}

@@ -1,0 +1,8 @@
+package localstack
+
+import (
+	"sessionguard/shared/api/investigate"
+	"sessionguard/shared/manifest"
+)
+
+func init() { wireRoutes(manifest.Search, investigate.Routes) }
