@@ -399,6 +399,7 @@ Resources:
         Variables:
           AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
           AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_BUCKET_GEO: !Ref GeoBucket
           SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
           SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
           SESSIONGUARD_MAIL_FROM: !Ref MailFrom
@@ -493,6 +494,16 @@ Resources:
                 Resource:
                   - !GetAtt StreamFailuresBucket.Arn
                   - !Sub ${StreamFailuresBucket.Arn}/*
+              - Action:
+                  - s3:GetObject
+                Effect: Allow
+                Resource:
+                  - !Sub ${GeoBucket.Arn}/*
+              - Action:
+                  - s3:ListBucket
+                Effect: Allow
+                Resource:
+                  - !GetAtt GeoBucket.Arn
             Version: "2012-10-17"
           PolicyName: function
   AuditFunction:
@@ -814,6 +825,7 @@ Resources:
         Variables:
           AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
           AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_BUCKET_GEO: !Ref GeoBucket
           SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
           SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
           SESSIONGUARD_MAIL_FROM: !Ref MailFrom
@@ -877,6 +889,16 @@ Resources:
                 Effect: Allow
                 Resource:
                   - !GetAtt EventsTable.Arn
+              - Action:
+                  - s3:GetObject
+                Effect: Allow
+                Resource:
+                  - !Sub ${GeoBucket.Arn}/*
+              - Action:
+                  - s3:ListBucket
+                Effect: Allow
+                Resource:
+                  - !GetAtt GeoBucket.Arn
             Version: "2012-10-17"
           PolicyName: function
   LoginPermission:
@@ -1713,6 +1735,41 @@ Resources:
       TimeToLiveSpecification:
         AttributeName: ttl
         Enabled: true
+  GeoBucket:
+    Type: AWS::S3::Bucket
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      BucketEncryption:
+        ServerSideEncryptionConfiguration:
+          - ServerSideEncryptionByDefault:
+              SSEAlgorithm: AES256
+      LifecycleConfiguration:
+        Rules:
+          - AbortIncompleteMultipartUpload:
+              DaysAfterInitiation: 1
+            Status: Enabled
+      PublicAccessBlockConfiguration:
+        BlockPublicAcls: true
+        BlockPublicPolicy: true
+        IgnorePublicAcls: true
+        RestrictPublicBuckets: true
+  GeoBucketPolicy:
+    Type: AWS::S3::BucketPolicy
+    Properties:
+      Bucket: !Ref GeoBucket
+      PolicyDocument:
+        Statement:
+          - Action: s3:*
+            Condition:
+              Bool:
+                aws:SecureTransport: "false"
+            Effect: Deny
+            Principal: '*'
+            Resource:
+              - !GetAtt GeoBucket.Arn
+              - !Sub ${GeoBucket.Arn}/*
+        Version: "2012-10-17"
   StreamFailuresBucket:
     Type: AWS::S3::Bucket
     DeletionPolicy: RetainExceptOnCreate
@@ -2405,6 +2462,8 @@ Outputs:
     Value: !GetAtt ApiDomain.RegionalDomainName
   EventsTableName:
     Value: !Ref EventsTable
+  GeoBucketName:
+    Value: !Ref GeoBucket
   HeartbeatFunctionName:
     Value: !Ref HeartbeatFunction
   LoginFunctionName:

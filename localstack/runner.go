@@ -21,6 +21,7 @@ import (
 	"sessionguard/shared/auth/provider"
 	"sessionguard/shared/clock"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/geo"
 	"sessionguard/shared/mail"
 	"sessionguard/shared/table"
 )
@@ -33,6 +34,8 @@ type Options struct {
 	// AWSEndpoint is an emulator to use in place of bbolt.
 	AWSEndpoint string
 	Proxies     []netip.Prefix
+	// GeoIP lists MMDB files.
+	GeoIP []string
 	// NoSync gives up surviving a power cut, for data that is thrown away.
 	NoSync bool
 
@@ -48,6 +51,8 @@ type Runner struct {
 	gateway.Deps
 	Services services.Services
 	Issuers  *auth.Issuers
+	// Geo reads Options.GeoIP. Without files it knows no address.
+	Geo *geo.Locator
 
 	options   Options
 	mail      mail.Sender
@@ -70,10 +75,10 @@ func Start(ctx context.Context, o Options) (*Runner, error) {
 	}
 	r := &Runner{URL: urlOf(listener), options: o, mux: http.NewServeMux()}
 	if err := r.open(ctx); err != nil {
-		return nil, errors.Join(err, listener.Close())
+		return nil, errors.Join(err, listener.Close(), r.Geo.Close())
 	}
 	if err := r.wire(ctx); err != nil {
-		return nil, errors.Join(err, listener.Close(), r.Services.Close())
+		return nil, errors.Join(err, listener.Close(), r.Services.Close(), r.Geo.Close())
 	}
 	r.server = &http.Server{Handler: r, ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute}
 	go func() { _ = r.server.Serve(listener) }() // it ends with Close
@@ -90,6 +95,9 @@ func urlOf(listener net.Listener) string {
 
 func (r *Runner) open(ctx context.Context) (err error) {
 	o := r.options
+	if r.Geo, err = geo.Open(o.GeoIP...); err != nil {
+		return err
+	}
 	if o.AWSEndpoint != "" {
 		r.Services, err = services.AWS(ctx, o.AWSEndpoint, o.Data)
 	} else {
@@ -127,5 +135,5 @@ func (r *Runner) Close() error {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 	defer cancel()
 	_ = r.server.Shutdown(ctx) // connections that never sent a request outlast it
-	return errors.Join(r.server.Close(), r.Services.Close())
+	return errors.Join(r.server.Close(), r.Services.Close(), r.Geo.Close())
 }

@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"strings"
 	"syscall"
 
 	"sessionguard/localstack"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/geo"
 )
 
 func init() {
@@ -19,6 +21,7 @@ type devCommand struct {
 	Addr         string   `default:"127.0.0.1:8080" help:"Where to listen."`
 	Data         string   `default:".data" placeholder:"DIR" help:"Where to keep data between runs (default: .data)."`
 	AWSEndpoint  string   `name:"aws-endpoint" placeholder:"URL" help:"Use an emulator's DynamoDB, Streams, SQS and SES in place of a local file."`
+	GeoIP        []string `name:"geoip" sep:"none" placeholder:"FILE" help:"An MMDB file that locates addresses; repeat for several (default: those in DIR/geo)."`
 	TrustedProxy []string `placeholder:"CIDR" help:"Believe X-Forwarded-For from these peers."`
 }
 
@@ -27,7 +30,14 @@ func (c *devCommand) Run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	runner, err := localstack.Start(ctx, localstack.Options{Addr: c.Addr, Data: c.Data, AWSEndpoint: c.AWSEndpoint, Proxies: proxies})
+	if len(c.GeoIP) == 0 {
+		if c.GeoIP, err = geo.FilesIn(geoDir(c.Data)); err != nil {
+			return err
+		}
+	}
+	runner, err := localstack.Start(ctx, localstack.Options{
+		Addr: c.Addr, Data: c.Data, AWSEndpoint: c.AWSEndpoint, Proxies: proxies, GeoIP: c.GeoIP,
+	})
 	if errors.Is(err, syscall.EADDRINUSE) {
 		return fmt.Errorf("%s is in use: choose another address with --addr", c.Addr)
 	}
@@ -49,12 +59,15 @@ func (c *devCommand) Run(ctx context.Context) (err error) {
   API key    %[3]s   (tenant %[4]s)
   API        %[1]s/openapi.json
   Sent mail  %[1]s/dev/mail
+  Geo data   %[5]s
 
 Log a user in, then again with another device_id:
 
   curl %[1]s/v1/login -H 'Authorization: Bearer %[3]s' -d '{"user_id":"user-1","email":"user-1@example.com","device_id":"laptop"}'
 
-`, runner.URL, storage, key.Key, key.Tenant)
+`, runner.URL, storage, key.Key, key.Tenant, strings.Join(runner.Geo.Coverage().Summary(), "\n             "))
 	<-ctx.Done()
 	return nil
 }
+
+func geoDir(data string) string { return filepath.Join(data, "geo") }

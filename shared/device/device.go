@@ -1,34 +1,100 @@
-// Package device reads a user agent, cheaply enough for the login path.
+// Package device reads a user agent and its client hints, cheaply enough for
+// the login path.
 package device
 
 import (
 	"cmp"
+	"strings"
+	"sync"
 
 	"github.com/mileusna/useragent"
 )
 
+// Form is the kind of hardware, for choosing an icon.
+type Form string
+
+// The forms.
+const (
+	Phone    Form = "phone"
+	Tablet   Form = "tablet"
+	Computer Form = "computer"
+	Other    Form = "other"
+)
+
 // Agent is a user agent without its versions, so an update is not a change.
 type Agent struct {
+	// Browser is a browser's family, or the name of an app or library. Hints
+	// never change it, since one client's requests do not all carry them.
 	Browser string
 	OS      string
-	// Model is the hardware, where the user agent names it.
+	// Model is the hardware, where the user agent or a hint names it.
 	Model string
+	// Brand is the hardware's maker.
+	Brand string
+	Form  Form
+	// IsBrowser is false for native apps, libraries, crawlers and headless browsers.
+	IsBrowser bool
+	// Automated marks a crawler, a headless browser or a scripting tool.
+	Automated bool
+	Emulator  bool
 }
 
-// Parse reads a User-Agent header. What it cannot tell stays empty.
-func Parse(userAgent string) Agent {
-	if userAgent == "" {
-		return Agent{}
+// Parse is [Describe] without hints.
+func Parse(userAgent string) Agent { return Describe(userAgent, Hints{}) }
+
+type question struct {
+	userAgent string
+	hints     Hints
+}
+
+// Clients choose their user agents, so the cache is bounded in both directions.
+const mostRemembered, longestRead = 4096, 512
+
+var remembered struct {
+	sync.RWMutex
+	agents map[question]Agent
+}
+
+// Describe reads a User-Agent header and hints. What it cannot tell stays empty.
+func Describe(userAgent string, hints Hints) Agent {
+	if userAgent == "" && hints == (Hints{}) {
+		return Agent{Form: Other}
 	}
-	ua := useragent.Parse(userAgent)
-	agent := Agent{Browser: ua.Name, OS: ua.OS, Model: ua.Device}
-	if len(agent.Browser) > 40 {
-		agent.Browser = "" // the parser hands back the whole header when it finds no product
+	q := question{userAgent[:min(len(userAgent), longestRead)], hints.Clean()}
+	remembered.RLock()
+	agent, ok := remembered.agents[q]
+	remembered.RUnlock()
+	if ok {
+		return agent
 	}
-	if agent.Model == "K" {
-		agent.Model = "" // Chrome's stand-in for every Android model
+
+	q.userAgent = strings.Clone(q.userAgent) // it may be a slice of something large
+	agent = describe(q.userAgent, q.hints)
+	remembered.Lock()
+	defer remembered.Unlock()
+	if remembered.agents == nil || len(remembered.agents) >= mostRemembered {
+		remembered.agents = map[question]Agent{}
 	}
+	remembered.agents[q] = agent
 	return agent
+}
+
+// CouldBe reports whether two requests could come from one browser. A family
+// that is unknown contradicts nothing. Nor does "request desktop site", which
+// makes iOS claim to be macOS and Android claim to be Linux.
+func (a Agent) CouldBe(b Agent) bool {
+	agree := func(x, y string) bool { return x == y || x == "" || y == "" }
+	return agree(a.Browser, b.Browser) && agree(desktopOf(a.OS), desktopOf(b.OS))
+}
+
+func desktopOf(os string) string {
+	switch os {
+	case useragent.IOS:
+		return useragent.MacOS
+	case useragent.Android:
+		return useragent.Linux
+	}
+	return os
 }
 
 var typeNames = map[string]string{

@@ -2,7 +2,9 @@
 package place
 
 import (
+	"math"
 	"net/netip"
+	"slices"
 	"strings"
 )
 
@@ -22,10 +24,46 @@ type Place struct {
 	Anonymizer string `json:"anonymizer,omitempty" enum:"tor,vpn,proxy,relay,hosting" doc:"Which kind of anonymous address, if known."`
 }
 
+// Values of [Place.Connection].
+const (
+	Cellular  = "cellular"
+	Broadband = "broadband"
+	Corporate = "corporate"
+	Satellite = "satellite"
+)
+
+// Values of [Place.Anonymizer].
+const (
+	Tor     = "tor"
+	VPN     = "vpn"
+	Proxy   = "proxy"
+	Relay   = "relay"
+	Hosting = "hosting"
+)
+
+// Reported returns what a geo database or a CDN said, held to the limits that a
+// request is held to. Codes such as ZZ and EU name no country.
+func (p Place) Reported() Place {
+	p = p.Clean()
+	notLetter := func(r rune) bool { return r < 'A' || r > 'Z' }
+	if len(p.Country) != 2 || strings.ContainsFunc(p.Country, notLetter) || slices.Contains([]string{"ZZ", "XX", "EU", "AP"}, p.Country) {
+		p.Country = ""
+	}
+	if onEarth := p.Latitude != nil && math.Abs(*p.Latitude) <= 90 && math.Abs(*p.Longitude) <= 180; !onEarth {
+		p.Latitude, p.Longitude, p.AccuracyKM = nil, nil, 0
+	}
+	p.City, p.Region, p.ISP = clip(p.City), clip(p.Region), clip(p.ISP)
+	return p
+}
+
+func clip(text string) string { return strings.ToValidUTF8(text[:min(len(text), 128)], "") }
+
 // Clean returns the place with its country in upper case, and without a
 // position that is half given or is the 0,0 that databases use for unknown.
+// An address with an anonymizer is anonymous.
 func (p Place) Clean() Place {
 	p.Country = strings.ToUpper(p.Country)
+	p.Anonymous = p.Anonymous || p.Anonymizer != ""
 	if p.Latitude == nil || p.Longitude == nil || (*p.Latitude == 0 && *p.Longitude == 0) {
 		p.Latitude, p.Longitude = nil, nil
 	}
