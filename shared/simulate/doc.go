@@ -1,0 +1,65 @@
+// Package simulate makes up a population and its logins, each labelled with who
+// was really behind it. The same [Config] gives the same events. They come in
+// order of time, and memory grows with the number of users, not of days.
+//
+// The parameters are plausible guesses, not fitted to any real traffic, and the
+// package knows nothing of the detection rules. Addresses are from 240.0.0.0/4
+// and 2001:db8::/32, ASNs are for private use, and ISPs are invented.
+//
+// # Honest people
+//
+// Each has a city, a home network, a carrier, a phone and, but for the mobile
+// persona, a computer. Login rates are log-normal. Logins fall between 07:00
+// and 24:00 local time, except for 3% at any hour, and one person in 12 keeps
+// other hours. A session has up to three activity events, and 30% end in a
+// logout. One login in 12 is followed within minutes by one on another device.
+//
+//	commuter   30%  at a workplace on weekdays, on the carrier on the way
+//	homebody   12%  at home
+//	family     15%  two to four accounts share a network and a tablet or computer
+//	office     15%  10 to 60 colleagues behind one address, a quarter of which
+//	                are placed at a head office elsewhere
+//	mobile     10%  a phone only, nearly always on the carrier
+//	traveller   8%  a trip about every 18 days; others take one every 150
+//	vpn         5%  half of the sessions use a VPN, 30% of those a foreign exit
+//	relay       5%  Safari goes through a relay that is placed in the home country
+//
+// A flight takes 45 minutes plus the distance at 820 km/h, and nobody logs in
+// during it. Abroad, 60% of carriers route through home. Carrier addresses change
+// between sessions and in 25% of activity events; a third of homes change address
+// daily and the rest every two months; 40% of homes and carriers have IPv6, with
+// privacy addresses. One browser in 10 loses its device id before 20% of logins,
+// and the rest before 0.5%. A phone lasts 700 days and a computer 1,400; browsers
+// update every four weeks. One login in 250 is on a borrowed device. 8% follow a
+// wrong password (25% on a new device), and each is followed by another with
+// chance 0.4. 15% of people join during the run.
+//
+// # Geolocation
+//
+// An address always gets the same place. 12% of fixed and 35% of carrier
+// addresses are put in another city of the country, usually the nearest; 4% have
+// only a country, 0.5% no location, and 0.2% a wrong country. 70% of VPN exits,
+// 80% of hosting addresses, 90% of relays, 10% of residential proxies and all of
+// Tor are flagged as anonymous. Honest people and attackers use the same exits.
+//
+// # Sharers and attackers
+//
+// A sharer is a second person with habits of their own on someone's account: 55%
+// in the same city, 33% elsewhere in the country and 12% anywhere.
+//
+// Attackers have the password and a fresh device id, and strike accounts that
+// have been used. They follow the three models of Wiefling et al.:
+//
+//	naive     any city and browser: 55% on a home network, 15% on a carrier, 25%
+//	          on hosting and 5% on Tor; one in 10 is a script
+//	vpn       any browser, in the victim's country: 80% through a VPN and 20%
+//	          through a residential proxy; half set the victim's language and zone
+//	targeted  the victim's city, browser type, language, zone and hours, on any
+//	          home network or carrier there, which may be the victim's ISP
+//
+// A fifth of attacks start with wrong passwords. 35% of all devices report signals:
+// 15% of honest people paste their id and 60% of attackers do; 6% of honest and
+// 50% of attackers' sessions make a transfer, to a new payee in 15% and 90%.
+//
+// [Config.Episodes] adds staged incidents, for a demonstration.
+package simulate

@@ -1,0 +1,191 @@
+package simulate
+
+import (
+	"slices"
+	"strconv"
+	"time"
+)
+
+// person is an account's owner, or someone whom it is shared with.
+type person struct {
+	account string
+	label   Label
+	persona Persona
+	// owner is the persona that events are labelled with.
+	owner Persona
+	key   uint64
+
+	home    *household
+	work    line
+	carrier *network
+	vpn     int
+	trip    trip
+
+	phone, computer *gadget
+
+	perDay float64
+	// shift moves the hours that the person keeps.
+	shift  time.Duration
+	module string
+	pastes bool
+	senior bool
+	// since is when the account was first used.
+	since time.Duration
+}
+
+const never = time.Duration(1<<63 - 1)
+
+type household struct {
+	city   *city
+	isp    *network
+	key    uint64
+	lease  time.Duration
+	v6     bool
+	shared *gadget
+}
+
+func (h *household) lineAt(at time.Duration) line {
+	period := (uint64(at) + h.key%uint64(h.lease)) / uint64(h.lease)
+	return line{network: h.isp, slot: mix(h.key, period) % h.isp.size, v6: h.v6}
+}
+
+func (w *world) newHousehold(c *city) *household {
+	lease := []time.Duration{day, 60 * day}[w.weighted(1, 2)]
+	return &household{city: c, isp: w.provider(c.homes), key: w.Uint64(), lease: lease, v6: w.chance(0.4)}
+}
+
+func (w *world) homeCity() *city {
+	c := w.anyCity()
+	if w.Country != "" && slices.Contains(Countries(), w.Country) && w.chance(0.85) {
+		for c.country != w.Country {
+			c = w.anyCity()
+		}
+	}
+	return c
+}
+
+var (
+	personas = []Persona{Commuter, Homebody, Family, Office, Mobile, Traveller, VPNUser, RelayUser}
+	modules  = []string{"portal", "billing", "reports"}
+)
+
+func (w *world) populate() {
+	var family *household
+	var office line
+	var officeCity *city
+	var beds, desks int
+	for i := range max(w.Users, 0) {
+		persona, home := personas[w.weighted(30, 12, 15, 15, 10, 8, 5, 5)], w.newHousehold(w.homeCity())
+		switch persona {
+		case Family:
+			if beds == 0 {
+				family, beds = home, 2+w.IntN(3)
+				family.shared = w.newGadget(pick(w.dice, []*software{&iPad, w.anyOf(computers)}), false)
+			}
+			home, beds = family, beds-1
+		case Office:
+			if desks == 0 {
+				officeCity, desks = home.city, 10+w.IntN(51)
+				if office = w.lineOn(officeCity.business); w.chance(0.25) {
+					office = w.lineOn(w.destination(officeCity).business)
+				}
+			}
+			home, desks = w.newHousehold(officeCity), desks-1
+		}
+		p := w.newPerson("user-"+strconv.Itoa(i+1), persona, home)
+		if persona == Office {
+			p.work = office
+		}
+		w.owners = append(w.owners, p)
+
+		var joins time.Duration
+		if w.chance(0.15) {
+			joins = w.someDayFrom(0)
+		}
+		w.live(p, joins)
+		if w.chance(w.Sharers) {
+			w.share(p, joins)
+		}
+	}
+}
+
+func (w *world) someDayFrom(first time.Duration) time.Duration {
+	return first + time.Duration(w.IntN(max(1, w.Days-int(first/day))))*day
+}
+
+func (w *world) newPerson(account string, persona Persona, home *household) *person {
+	p := &person{
+		account: account, label: Honest, persona: persona, owner: persona, key: w.Uint64(), since: never,
+		home: home, work: w.lineOn(home.city.business), carrier: w.provider(home.city.carriers), vpn: w.IntN(len(home.city.vpns)),
+		perDay: w.around(w.LoginsPerMonth/30/(1+switchesDevice), 0.8), module: modules[w.weighted(7, 2, 1)],
+		pastes: w.chance(0.15), senior: w.chance(0.12),
+	}
+	if w.chance(1.0 / 12) {
+		p.shift = w.between(3*time.Hour, 14*time.Hour)
+	}
+	phone, computer := w.anyOf(phones), w.anyOf(computers)
+	if persona == RelayUser {
+		phone, computer = safariPhone, pick(w.dice, []*software{safariComputer, computer})
+	}
+	p.phone, p.computer = w.newGadget(phone, true), w.newGadget(computer, false)
+	return p
+}
+
+func (w *world) share(owner *person, joins time.Duration) {
+	home := owner.home.city
+	where := []*city{home, pick(w.dice, home.compatriots[min(1, len(home.compatriots)-1):]), w.anyCity()}[w.weighted(55, 33, 12)]
+	p := w.newPerson(owner.account, pick(w.dice, []Persona{Commuter, Homebody, Mobile}), w.newHousehold(where))
+	p.label, p.owner = Sharer, owner.persona
+	w.live(p, w.someDayFrom(joins))
+}
+
+// live plans one day, and the planning of the next.
+func (w *world) live(p *person, from time.Duration) {
+	w.later(from, func() {
+		w.replaceGadgets(p)
+		w.planTrip(p, from)
+		for range w.count(p.perDay) {
+			at := w.wakingTime(from, p.cityAt(from), p.shift)
+			w.later(at, func() { w.visit(p, at) })
+		}
+		if p.label == Honest && p.since < from {
+			for range w.count(w.Attacks / 90) {
+				w.attack(p, from)
+			}
+		}
+		w.live(p, from+day)
+	})
+}
+
+func (w *world) replaceGadgets(p *person) {
+	replace := func(old *gadget, kinds []software) *gadget {
+		if w.chance(0.8) {
+			return w.newGadget(old.software, old.phone)
+		}
+		return w.newGadget(w.anyOf(kinds), old.phone)
+	}
+	if w.chance(1.0 / 700) {
+		p.phone = replace(p.phone, phones)
+	}
+	if w.chance(1.0 / 1400) {
+		p.computer = replace(p.computer, computers)
+	}
+}
+
+// hours weighs the hours from 07:00 on.
+var hours = []float64{3, 6, 8, 8, 7, 7, 7, 6, 6, 6, 6, 7, 8, 8, 7, 5, 3}
+
+// wakingTime returns a moment in the 24 hours that start at from.
+func (w *world) wakingTime(from time.Duration, c *city, shift time.Duration) time.Duration {
+	if w.chance(0.03) {
+		return from + w.between(0, day)
+	}
+	want := time.Duration(7+w.weighted(hours...))*time.Hour + w.between(0, time.Hour) + shift
+	now := w.clockIn(c, from)
+	return from + (want+day-now.Sub(now.Truncate(day)))%day
+}
+
+// clockIn returns a time whose UTC reading is that of the city's clocks.
+func (w *world) clockIn(c *city, at time.Duration) time.Time {
+	return w.Start.Add(at + time.Duration(c.offset*float64(time.Hour)))
+}
