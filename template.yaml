@@ -394,7 +394,7 @@ Resources:
       Architectures:
         - !Ref Architecture
       CodeUri: functions/anomaly
-      Description: Looks at each login for signs of sharing
+      Description: Scores each login and each change within a session
       Environment:
         Variables:
           AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
@@ -417,7 +417,7 @@ Resources:
                 Destination: !GetAtt StreamFailuresBucket.Arn
             FilterCriteria:
               Filters:
-                - Pattern: '{"eventName":["INSERT"],"dynamodb":{"NewImage":{"kind":{"S":["session"]}}}}'
+                - Pattern: '{"eventName":["INSERT"],"dynamodb":{"NewImage":{"kind":{"S":["session","sighting"]}}}}'
             FunctionResponseTypes:
               - ReportBatchItemFailures
             MaximumRecordAgeInSeconds: 21600
@@ -471,6 +471,14 @@ Resources:
                   - !Sub ${StateTable.Arn}/index/list
                   - !Sub ${StateTable.Arn}/index/dev
                   - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
               - Action:
                   - dynamodb:PutItem
                 Effect: Allow
@@ -602,6 +610,151 @@ Resources:
       ApiId: !Ref Api
       RouteKey: GET /v1/audit/history
       Target: !Sub integrations/${AuditIntegration}
+  DetectionFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/detection
+      Description: Takes failed logins and verdicts, and lists anomalies and blocks
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      FunctionName: !Sub ${AWS::StackName}-detection
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref DetectionLogs
+      MemorySize: 256
+      Role: !GetAtt DetectionRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  DetectionLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-detection
+      RetentionInDays: !Ref LogRetentionDays
+  DetectionRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt DetectionLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+                  - !Sub ${EventsTable.Arn}/index/list
+                  - !Sub ${EventsTable.Arn}/index/type
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+            Version: "2012-10-17"
+          PolicyName: function
+  DetectionPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref DetectionFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*
+  DetectionIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref Api
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/arn:${AWS::Partition}:lambda:${AWS::Region}:${AWS::AccountId}:function:${DetectionFunction}/invocations
+      PayloadFormatVersion: "2.0"
+  GetV1AdminAnomaliesRouteB473:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/anomalies
+      Target: !Sub integrations/${DetectionIntegration}
+  GetV1AdminIndicatorsRouteE4E7:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/indicators
+      Target: !Sub integrations/${DetectionIntegration}
+  GetV1AdminBlocksRouteD08B:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/blocks
+      Target: !Sub integrations/${DetectionIntegration}
+  PostV1SecurityXDetectUnusualActivityRoute569E:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/security/{user_id}/detect-unusual-activity
+      Target: !Sub integrations/${DetectionIntegration}
+  PostV1AdminBlocksXLiftRoute80D9:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/blocks/{block_id}/lift
+      Target: !Sub integrations/${DetectionIntegration}
+  PostV1AdminSessionsXVerdictRoute89C3:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/sessions/{id}/verdict
+      Target: !Sub integrations/${DetectionIntegration}
+  PostV1LoginFailuresRoute973A:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/login-failures
+      Target: !Sub integrations/${DetectionIntegration}
   DispatchFunction:
     Type: AWS::Serverless::Function
     Metadata:
@@ -920,6 +1073,12 @@ Resources:
     Properties:
       ApiId: !Ref Api
       RouteKey: POST /v1/login
+      Target: !Sub integrations/${LoginIntegration}
+  PostV1SessionsXConfirmRouteE0F2:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/sessions/{id}/confirm
       Target: !Sub integrations/${LoginIntegration}
   MetaFunction:
     Type: AWS::Serverless::Function
@@ -2167,6 +2326,24 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  DetectionErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-detection-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref DetectionFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   DispatchErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -2440,7 +2617,7 @@ Resources:
   Dashboard:
     Type: AWS::CloudWatch::Dashboard
     Properties:
-      DashboardBody: !Sub '{"widgets":[{"type":"metric","width":8,"height":6,"properties":{"title":"API requests","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/ApiGateway","Count","ApiId","${Api}"],["AWS/ApiGateway","4xx","ApiId","${Api}"],["AWS/ApiGateway","5xx","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"API latency, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/ApiGateway","Latency","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Invocations","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Invocations","FunctionName","${AccountFunction}"],["AWS/Lambda","Invocations","FunctionName","${AdminFunction}"],["AWS/Lambda","Invocations","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Invocations","FunctionName","${AuditFunction}"],["AWS/Lambda","Invocations","FunctionName","${DispatchFunction}"],["AWS/Lambda","Invocations","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Invocations","FunctionName","${LoginFunction}"],["AWS/Lambda","Invocations","FunctionName","${MetaFunction}"],["AWS/Lambda","Invocations","FunctionName","${NotifyFunction}"],["AWS/Lambda","Invocations","FunctionName","${PinFunction}"],["AWS/Lambda","Invocations","FunctionName","${SearchFunction}"],["AWS/Lambda","Invocations","FunctionName","${StrikeFunction}"],["AWS/Lambda","Invocations","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function errors","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Errors","FunctionName","${AccountFunction}"],["AWS/Lambda","Errors","FunctionName","${AdminFunction}"],["AWS/Lambda","Errors","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Errors","FunctionName","${AuditFunction}"],["AWS/Lambda","Errors","FunctionName","${DispatchFunction}"],["AWS/Lambda","Errors","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Errors","FunctionName","${LoginFunction}"],["AWS/Lambda","Errors","FunctionName","${MetaFunction}"],["AWS/Lambda","Errors","FunctionName","${NotifyFunction}"],["AWS/Lambda","Errors","FunctionName","${PinFunction}"],["AWS/Lambda","Errors","FunctionName","${SearchFunction}"],["AWS/Lambda","Errors","FunctionName","${StrikeFunction}"],["AWS/Lambda","Errors","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function throttles","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Throttles","FunctionName","${AccountFunction}"],["AWS/Lambda","Throttles","FunctionName","${AdminFunction}"],["AWS/Lambda","Throttles","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Throttles","FunctionName","${AuditFunction}"],["AWS/Lambda","Throttles","FunctionName","${DispatchFunction}"],["AWS/Lambda","Throttles","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Throttles","FunctionName","${LoginFunction}"],["AWS/Lambda","Throttles","FunctionName","${MetaFunction}"],["AWS/Lambda","Throttles","FunctionName","${NotifyFunction}"],["AWS/Lambda","Throttles","FunctionName","${PinFunction}"],["AWS/Lambda","Throttles","FunctionName","${SearchFunction}"],["AWS/Lambda","Throttles","FunctionName","${StrikeFunction}"],["AWS/Lambda","Throttles","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function duration, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/Lambda","Duration","FunctionName","${AccountFunction}"],["AWS/Lambda","Duration","FunctionName","${AdminFunction}"],["AWS/Lambda","Duration","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Duration","FunctionName","${AuditFunction}"],["AWS/Lambda","Duration","FunctionName","${DispatchFunction}"],["AWS/Lambda","Duration","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Duration","FunctionName","${LoginFunction}"],["AWS/Lambda","Duration","FunctionName","${MetaFunction}"],["AWS/Lambda","Duration","FunctionName","${NotifyFunction}"],["AWS/Lambda","Duration","FunctionName","${PinFunction}"],["AWS/Lambda","Duration","FunctionName","${SearchFunction}"],["AWS/Lambda","Duration","FunctionName","${StrikeFunction}"],["AWS/Lambda","Duration","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Stream age (ms)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/Lambda","IteratorAge","FunctionName","${AnomalyFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${DispatchFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${StrikeFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Oldest queued message (s)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${OutboxQueue.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Dead letters","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${OutboxDeadLetters.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Table capacity used","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${EventsTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${EventsTable}"]]}}]}'
+      DashboardBody: !Sub '{"widgets":[{"type":"metric","width":8,"height":6,"properties":{"title":"API requests","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/ApiGateway","Count","ApiId","${Api}"],["AWS/ApiGateway","4xx","ApiId","${Api}"],["AWS/ApiGateway","5xx","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"API latency, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/ApiGateway","Latency","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Invocations","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Invocations","FunctionName","${AccountFunction}"],["AWS/Lambda","Invocations","FunctionName","${AdminFunction}"],["AWS/Lambda","Invocations","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Invocations","FunctionName","${AuditFunction}"],["AWS/Lambda","Invocations","FunctionName","${DetectionFunction}"],["AWS/Lambda","Invocations","FunctionName","${DispatchFunction}"],["AWS/Lambda","Invocations","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Invocations","FunctionName","${LoginFunction}"],["AWS/Lambda","Invocations","FunctionName","${MetaFunction}"],["AWS/Lambda","Invocations","FunctionName","${NotifyFunction}"],["AWS/Lambda","Invocations","FunctionName","${PinFunction}"],["AWS/Lambda","Invocations","FunctionName","${SearchFunction}"],["AWS/Lambda","Invocations","FunctionName","${StrikeFunction}"],["AWS/Lambda","Invocations","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function errors","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Errors","FunctionName","${AccountFunction}"],["AWS/Lambda","Errors","FunctionName","${AdminFunction}"],["AWS/Lambda","Errors","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Errors","FunctionName","${AuditFunction}"],["AWS/Lambda","Errors","FunctionName","${DetectionFunction}"],["AWS/Lambda","Errors","FunctionName","${DispatchFunction}"],["AWS/Lambda","Errors","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Errors","FunctionName","${LoginFunction}"],["AWS/Lambda","Errors","FunctionName","${MetaFunction}"],["AWS/Lambda","Errors","FunctionName","${NotifyFunction}"],["AWS/Lambda","Errors","FunctionName","${PinFunction}"],["AWS/Lambda","Errors","FunctionName","${SearchFunction}"],["AWS/Lambda","Errors","FunctionName","${StrikeFunction}"],["AWS/Lambda","Errors","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function throttles","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Throttles","FunctionName","${AccountFunction}"],["AWS/Lambda","Throttles","FunctionName","${AdminFunction}"],["AWS/Lambda","Throttles","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Throttles","FunctionName","${AuditFunction}"],["AWS/Lambda","Throttles","FunctionName","${DetectionFunction}"],["AWS/Lambda","Throttles","FunctionName","${DispatchFunction}"],["AWS/Lambda","Throttles","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Throttles","FunctionName","${LoginFunction}"],["AWS/Lambda","Throttles","FunctionName","${MetaFunction}"],["AWS/Lambda","Throttles","FunctionName","${NotifyFunction}"],["AWS/Lambda","Throttles","FunctionName","${PinFunction}"],["AWS/Lambda","Throttles","FunctionName","${SearchFunction}"],["AWS/Lambda","Throttles","FunctionName","${StrikeFunction}"],["AWS/Lambda","Throttles","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function duration, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/Lambda","Duration","FunctionName","${AccountFunction}"],["AWS/Lambda","Duration","FunctionName","${AdminFunction}"],["AWS/Lambda","Duration","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Duration","FunctionName","${AuditFunction}"],["AWS/Lambda","Duration","FunctionName","${DetectionFunction}"],["AWS/Lambda","Duration","FunctionName","${DispatchFunction}"],["AWS/Lambda","Duration","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Duration","FunctionName","${LoginFunction}"],["AWS/Lambda","Duration","FunctionName","${MetaFunction}"],["AWS/Lambda","Duration","FunctionName","${NotifyFunction}"],["AWS/Lambda","Duration","FunctionName","${PinFunction}"],["AWS/Lambda","Duration","FunctionName","${SearchFunction}"],["AWS/Lambda","Duration","FunctionName","${StrikeFunction}"],["AWS/Lambda","Duration","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Stream age (ms)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/Lambda","IteratorAge","FunctionName","${AnomalyFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${DispatchFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${StrikeFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Oldest queued message (s)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${OutboxQueue.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Dead letters","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${OutboxDeadLetters.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Table capacity used","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${EventsTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${EventsTable}"]]}}]}'
       DashboardName: !Sub ${AWS::StackName}-${AWS::Region}
 Outputs:
   AccountFunctionName:
@@ -2455,6 +2632,8 @@ Outputs:
     Value: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
   AuditFunctionName:
     Value: !Ref AuditFunction
+  DetectionFunctionName:
+    Value: !Ref DetectionFunction
   DispatchFunctionName:
     Value: !Ref DispatchFunction
   DomainTarget:

@@ -25,6 +25,7 @@ func (w *world) RaiseNotice() {
 // A sample that runs twice shows that a repeated delivery adds nothing.
 func init() {
 	checks["anomaly/new-device"] = func(t *testing.T, w *world) {
+		w.Open("user-1", "earlier-device").Call("POST /v1/logout", nil).Want(200)
 		s := w.SignIn()
 		w.Consume()
 		w.Consume()

@@ -3,17 +3,13 @@ package localstack
 import (
 	"sessionguard/shared/api/account"
 	"sessionguard/shared/api/admin"
-	"sessionguard/shared/api/heartbeat"
 	"sessionguard/shared/api/history"
-	"sessionguard/shared/api/login"
 	"sessionguard/shared/api/meta"
 	"sessionguard/shared/api/terminate"
 	"sessionguard/shared/manifest"
 )
 
 func init() {
-	wireRoutes(manifest.Login, login.Routes)
-	wireRoutes(manifest.Heartbeat, heartbeat.Routes)
 	wireRoutes(manifest.Terminate, terminate.Routes)
 	wireRoutes(manifest.Account, account.Routes)
 	wireRoutes(manifest.Administration, admin.Routes)

@@ -2,14 +2,21 @@
 package main
 
 import (
+	"os"
+
 	"sessionguard/shared/api/login"
 	"sessionguard/shared/auth"
 	"sessionguard/shared/auth/provider"
 	"sessionguard/shared/deployed"
+	"sessionguard/shared/geo/cloudfront"
+	"sessionguard/shared/geo/s3geo"
+	"sessionguard/shared/manifest"
 )
 
 func main() {
 	env := deployed.Load()
 	env.Tokens = provider.NewVerifier(auth.NewIssuers(env.Store, env.Tenants, env.Now), env.Now)
-	env.Serve(login.Routes)
+	geo := s3geo.New(env.AWS, deployed.Setting(manifest.GeoData.Env()))
+	origin := deployed.Must(cloudfront.ParseOrigin(os.Getenv(manifest.EnvCloudFrontSecret)))
+	env.Serve(login.Routes(geo.Lookup, origin))
 }

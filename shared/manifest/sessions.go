@@ -6,14 +6,15 @@ var (
 	SessionVerify = permission("id.session.verify")
 )
 
-// Login and its route.
+// Login and its routes.
 var (
 	Login = function(Function{
 		Name: "login", Summary: "Admits a device within the session cap",
 		MemoryMB: 256,
 		Grants:   []Grant{ReadState, WriteState, AppendEvents},
 	})
-	PostLogin = Login.route("POST /v1/login", Key|User, SessionCreate)
+	PostLogin   = Login.route("POST /v1/login", Key|User, SessionCreate)
+	PostConfirm = Login.route("POST /v1/sessions/{id}/confirm", Key, SessionCreate)
 )
 
 // Heartbeat and its routes.

@@ -18,11 +18,14 @@ type Account struct {
 	UserID   string       `json:"user"`
 	Contact  Contact      `json:"contact,omitzero"`
 	Disabled bool         `json:"disabled,omitempty"`
-	Live     []Slot       `json:"live,omitempty"` // oldest first
+	Live     []Slot       `json:"live,omitempty"`    // oldest first
+	Pending  []Pending    `json:"pending,omitempty"` // oldest first
 	First    clock.Micros `json:"first,omitempty"`
 	// Active is the last login, heartbeat or logout, and ActiveIn its session's serial.
 	Active   clock.Micros `json:"active,omitempty"`
 	ActiveIn string       `json:"in,omitempty"`
+	// Heard is where the latest heartbeat with a known address came from.
+	Heard Presence `json:"heard,omitzero"`
 
 	// NotBefore refuses provider tokens issued up to then; Spent refuses single ones.
 	NotBefore clock.Micros `json:"nbf,omitempty"`
@@ -62,6 +65,7 @@ type Slot struct {
 	// OpenerEnds that token's expiry.
 	Opener     string       `json:"o,omitempty"`
 	OpenerEnds clock.Micros `json:"x,omitempty"`
+	Watch      Watch        `json:"w,omitzero"`
 }
 
 // ID returns the session's id.

@@ -18,6 +18,9 @@ type Admission struct {
 	InTheWay []Slot
 }
 
+// Ends returns how many sessions make way.
+func (a Admission) Ends() int { return len(a.Superseded) + len(a.Chosen) + len(a.Evicted) }
+
 // Admit decides whether a new session fits beside the live ones, which come
 // oldest first. chosen holds serials that the user agreed to close.
 func Admit(p policy.Sessions, live []Slot, next Slot, chosen []string) Admission {

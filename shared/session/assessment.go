@@ -89,9 +89,11 @@ type Scoring struct {
 
 // Finding is the details of an [AnomalyDetected] event.
 type Finding struct {
-	Type     string `json:"anomaly_type"`
-	Severity string `json:"severity"`
-	Reason   string `json:"reason"`
+	Type     string     `json:"anomaly_type"`
+	Severity string     `json:"severity"`
+	Reason   string     `json:"reason"`
+	Country  string     `json:"geo_country,omitempty"`
+	Address  netip.Addr `json:"ip_address,omitzero"`
 }
 
 // Verdict is an admin's judgement of a session.
@@ -101,6 +103,15 @@ type Verdict struct {
 	Actor audit.Actor `json:"actor"`
 	At    time.Time   `json:"at"`
 }
+
+// The values of a verdict.
+const (
+	Fraud      = "fraud"
+	Legitimate = "legitimate"
+)
+
+// Fraud reports whether an admin has judged the session to be fraud.
+func (r Record) Fraud() bool { return r.Verdict != nil && r.Verdict.Value == Fraud }
 
 // Where returns the best that is known of the session's place.
 func (r Record) Where() place.Place {

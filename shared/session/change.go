@@ -42,6 +42,7 @@ func newChange(item table.Item, owner keys.User, t tenant.Tenant, now time.Time)
 	c := &Change{Owner: owner, Tenant: t, Now: now, doc: doc}
 	c.Account = &c.doc.Value
 	c.Account.forgetSpent(now)
+	c.Account.Pending = slices.DeleteFunc(c.Account.Pending, func(p Pending) bool { return p.over(t, now) })
 	for _, s := range slices.Clone(c.Account.Live) {
 		if end, over := s.over(t, now); over {
 			c.finish(s, end)
@@ -56,8 +57,19 @@ func (c *Change) tick() time.Time {
 	return c.Account.Tick.Time()
 }
 
-// Also adds writes to the commit. The sessions themselves leave room for 14.
+// Also adds writes to the commit. The sessions themselves leave room for 12.
 func (c *Change) Also(writes ...table.Write) { c.writes = append(c.writes, writes...) }
+
+// Annotate sets an attribute of a session's record. Call it after any ending of
+// that session, whose write it then shares: a commit may name an item only once.
+func (c *Change) Annotate(id, attr string, value table.Value) {
+	key := RecordKey(c.Owner, id)
+	i := slices.IndexFunc(c.writes, func(w table.Write) bool { return w.In == table.State && w.Key == key })
+	if i < 0 {
+		i, c.writes = len(c.writes), append(c.writes, table.Write{Action: table.Update, In: table.State, Key: key, If: table.IfExists()})
+	}
+	c.writes[i] = c.writes[i].With(attr, value)
+}
 
 // Audit adds an event about this user to the commit.
 func (c *Change) Audit(eventType audit.Type, sessionID string, actor audit.Actor, details json.RawMessage) {

@@ -5,7 +5,6 @@ import (
 	"crypto/subtle"
 	"time"
 
-	"sessionguard/shared/clock"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/table"
@@ -77,6 +76,9 @@ func (r *Registry) check(ctx context.Context, tok token, now time.Time) (Live, e
 		if err != nil {
 			return Live{}, err
 		}
+		if p, waiting := doc.Value.pending(tok.id); waiting && tok.opens(p.Slot.TokenHash) && !p.over(t, now) {
+			return Live{}, errChallenged
+		}
 		slot, held := doc.Value.Slot(tok.id)
 		if !held {
 			return Live{}, r.whyEnded(ctx, tok)
@@ -107,30 +109,8 @@ func (r *Registry) whyEnded(ctx context.Context, tok token) error {
 	if !found || record.End == nil || !tok.opens(record.TokenHash) {
 		return errBadToken
 	}
+	if record.End.Reason == Unconfirmed {
+		return endedError(Expired)
+	}
 	return endedError(record.End.Reason)
-}
-
-// Touch keeps a checked session from going idle. It writes at most once a
-// minute, or four times per idle time where that is under four minutes.
-func (r *Registry) Touch(ctx context.Context, l Live) (Live, error) {
-	stale := false
-	err := table.Retry(ctx, func() (err error) {
-		if stale {
-			if l, err = r.check(ctx, token{owner: l.Owner, id: l.ID}, l.now); err != nil {
-				return err
-			}
-		}
-		stale = true
-		if l.now.Sub(l.Slot.Seen.Time()) < min(time.Minute, l.Tenant.Policy.Idle()/4) {
-			return nil
-		}
-		slot, _ := l.Account.Slot(l.ID)
-		slot.Seen = clock.At(l.now)
-		l.Slot = *slot
-		l.Account.noteActivity(slot.Serial, l.now)
-		// The version keeps this from restoring a session ended since the read.
-		doc := table.Doc[Account]{Key: AccountKey(l.Owner), Version: l.version, Value: l.Account}
-		return r.store.Commit(ctx, doc.Save("account"))
-	})
-	return l, err
 }

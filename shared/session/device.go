@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"sessionguard/shared/clock"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/policy"
 	"sessionguard/shared/table"
@@ -41,14 +42,43 @@ func decodeDevice(item table.Item, now time.Time) (table.Doc[Device], error) {
 	return doc, err
 }
 
-func useDevice(p policy.Policy, doc table.Doc[Device], r Record) table.Write {
-	d := &doc.Value
-	if d.FirstSeen.IsZero() {
-		d.FirstSeen = r.CreatedAt()
+func (d *Device) use(hash string, c Client, at time.Time) {
+	if d.FirstSeen.IsZero() || at.Before(d.FirstSeen) {
+		d.FirstSeen = at
 	}
-	d.Hash, d.Type, d.Name, d.LastLogin = r.Device, r.DeviceType, r.DeviceName(), r.CreatedAt()
+	if !at.Before(d.LastLogin) {
+		d.Hash, d.Type, d.Name, d.LastLogin = hash, c.DeviceType, c.DeviceName(), at
+	}
 	d.Logins++
-	return doc.Save("device").Expiring(d.LastLogin.Add(p.DeviceMemory()))
+}
+
+func saveDevice(p policy.Policy, doc table.Doc[Device]) table.Write {
+	return doc.Save("device").Expiring(doc.Value.LastLogin.Add(p.DeviceMemory()))
+}
+
+// KnowDevice adds to a change that the user was on a device at some times, with
+// no session, event or strike. Times within the device's known use add nothing.
+func (r *Registry) KnowDevice(ctx context.Context, c *Change, userID, hash string, client Client, times ...time.Time) error {
+	item, err := r.store.Get(ctx, table.State, DeviceKey(c.Owner, hash))
+	if err != nil {
+		return err
+	}
+	doc, err := decodeDevice(item, c.Now)
+	if err != nil {
+		return err
+	}
+	known := doc.Value
+	for _, at := range times {
+		if at.Before(known.FirstSeen) || at.After(known.LastLogin) {
+			doc.Value.use(hash, client, at)
+		}
+	}
+	c.Account.UserID = userID
+	if first := clock.At(doc.Value.FirstSeen); c.Account.First == 0 || first < c.Account.First {
+		c.Account.First = first
+	}
+	c.Also(saveDevice(c.Tenant.Policy, doc))
+	return nil
 }
 
 // Devices returns a user's known devices, the latest used first.

@@ -2,7 +2,10 @@ package session
 
 import (
 	"context"
+	"encoding/json"
 	"net/netip"
+	"slices"
+	"strings"
 	"time"
 
 	"sessionguard/shared/audit"
@@ -24,9 +27,11 @@ type Login struct {
 	// Replace holds ids of sessions that the user agreed to close.
 	Replace []string
 	Actor   audit.Actor
+	// Screen scores the login in enforce mode. Without it, none is held back.
+	Screen Screen
 }
 
-// Grant is a new session. The token is stored nowhere.
+// Grant is a new session, which is live unless its record was challenged. The token is stored nowhere.
 type Grant struct {
 	Record    Record
 	Token     string
@@ -52,12 +57,19 @@ type Opening struct {
 	Address    netip.Addr `json:"ip_address,omitzero"`
 }
 
-// Login opens a session, in one read and one commit unless it loses a race. A
-// refused login stores nothing.
+func (r Record) opening() json.RawMessage {
+	return audit.Details(Opening{r.Device, r.DeviceName(), r.Module, r.Address})
+}
+
+// Login opens a session, in one read and one commit unless it loses a race or
+// is screened. A login refused for anything but its own score stores nothing.
 func (r *Registry) Login(ctx context.Context, l Login) (Grant, error) {
 	t, err := r.tenants.Get(ctx, l.Tenant)
 	if err != nil {
 		return Grant{}, err
+	}
+	if !t.Policy.Enforces() {
+		l.Screen = nil
 	}
 	now, secret := r.now(), keys.Random(secretLen)
 	owner, deviceHash := keys.UserOf(l.Tenant, l.UserID), DeviceHash(l.Tenant, l.DeviceID)
@@ -65,6 +77,9 @@ func (r *Registry) Login(ctx context.Context, l Login) (Grant, error) {
 	var record Record
 	err = table.Retry(ctx, func() error {
 		read := []table.Key{AccountKey(owner), DeviceKey(owner, deviceHash)}
+		if l.Screen != nil {
+			read = append(read, BlockKey(owner, deviceHash))
+		}
 		if record.ID != "" {
 			read = append(read, RecordKey(owner, record.ID))
 		}
@@ -78,7 +93,7 @@ func (r *Registry) Login(ctx context.Context, l Login) (Grant, error) {
 		}
 		if record.ID != "" {
 			// The last try's conflict may have been with its own first delivery.
-			if _, live := c.Account.Slot(record.ID); live || items[2].Exists() {
+			if _, live := c.Account.Slot(record.ID); live || items[len(items)-1].Exists() {
 				return nil
 			}
 		}
@@ -86,15 +101,22 @@ func (r *Registry) Login(ctx context.Context, l Login) (Grant, error) {
 		if err != nil {
 			return err
 		}
-		slot := l.slot(deviceHash, hashSecret(secret), now)
-		if err := c.makeWay(l, slot); err != nil {
+		var block table.Doc[Block]
+		if l.Screen != nil {
+			if block, err = table.Decode[Block](items[2]); err != nil {
+				return err
+			}
+		}
+		if record, err = c.login(ctx, l, l.slot(deviceHash, hashSecret(secret), now), known, block); err != nil {
 			return err
 		}
-		record = c.open(l, slot, known)
 		return c.commit(ctx, r.store, newOp())
 	})
 	if err != nil {
 		return Grant{}, r.describeLimit(ctx, owner, err)
+	}
+	if record.Decision == Blocked {
+		return Grant{}, NewBlock(t.Policy.Detection, record, record.Assessment.Score, now).refusal(now)
 	}
 	return Grant{
 		Record: record, Token: formatToken(l.Tenant, record.ID, secret),
@@ -113,21 +135,89 @@ func (l Login) slot(deviceHash, tokenHash string, now time.Time) Slot {
 	return s
 }
 
-// makeWay refuses the login, or ends the sessions that it displaces.
-func (c *Change) makeWay(l Login, next Slot) error {
+// login decides one try. The score comes before the cap, so that a suspect is
+// not shown the user's sessions.
+func (c *Change) login(ctx context.Context, l Login, slot Slot, known table.Doc[Device], block table.Doc[Block]) (Record, error) {
+	if err := c.vet(slot.Module, l.Opener); err != nil {
+		return Record{}, err
+	}
+	if block.Value.Holds(c.Now) {
+		return Record{}, block.Value.refusal(c.Now)
+	}
+	p := c.Tenant.Policy
+	admission := Admit(p.Sessions, c.Account.Live, slot, c.serialsOf(l.Replace))
+	record := Record{
+		ID: newSerial(max(c.Account.Tick+1, clock.At(c.Now)).Time()) + c.Owner.Hash, Tenant: l.Tenant, UserID: l.UserID,
+		TokenHash: slot.TokenHash, Device: slot.Device, Client: l.Client, Past: c.past(known.Value, admission),
+	}
+	decision := Allow
+	if l.Screen != nil {
+		assessment, err := l.Screen(ctx, c.Tenant, record)
+		if err != nil {
+			return Record{}, err
+		}
+		record.Assessment, decision = &assessment, Decide(p.Detection, assessment.Score, block.Value.Pardoned(c.Now))
+	}
+	if decision == Allow {
+		if err := c.makeWay(admission, slot, l.Actor); err != nil {
+			return Record{}, err
+		}
+	}
+
+	// The id is made again, to follow the endings of the sessions that made way.
+	at := c.tick()
+	slot.Serial, slot.Watch = newSerial(at), NewWatch(l.Client, SoftwareOf(l.Client.UserAgent), at)
+	record.ID, record.LastSeen = slot.ID(c.Owner), at
+	switch decision {
+	case Blocked:
+		record.Decision = decision
+		c.holdBack(l, &record, Risk, LoginBlocked)
+		c.Block(block, NewBlock(p.Detection, record, record.Assessment.Score, c.Now))
+	case Challenge:
+		record.Decision = decision
+		c.challenge(l, slot, &record)
+	default:
+		c.Also(record.insert(p))
+		c.seat(slot, l.Contact, record, known, l.Actor, at)
+	}
+	return record, nil
+}
+
+// vet refuses a user or a provider token that may open no session.
+func (c *Change) vet(module string, opener Opener) error {
 	if c.Account.Disabled {
 		return fault.New(fault.Forbidden, "user_disabled", "An administrator has disabled this user.")
 	}
-	if c.Account.refuses(c.Tenant, next.Module, l.Opener) {
+	if c.Account.refuses(c.Tenant, module, opener) {
 		return fault.InvalidToken("This provider token dates from before a session was ended. Sign in with the provider again.")
 	}
-	var chosen []string
-	for _, id := range l.Replace {
-		if owner, ok := Owner(l.Tenant, id); ok && owner == c.Owner {
-			chosen = append(chosen, id[:serialLen])
+	return nil
+}
+
+// serialsOf returns the serials of those ids that name the user's live sessions.
+func (c *Change) serialsOf(ids []string) (serials []string) {
+	for _, s := range c.Account.Live {
+		if slices.Contains(ids, s.ID(c.Owner)) {
+			serials = append(serials, s.Serial)
 		}
 	}
-	a := Admit(c.Tenant.Policy.Sessions, c.Account.Live, next, chosen)
+	return serials
+}
+
+func (c *Change) past(known Device, admission Admission) Past {
+	a := c.Account
+	past := Past{
+		FirstLogin: a.First.Time(), LastActivity: a.Active.Time(), Heard: a.Heard,
+		DeviceSince: known.FirstSeen, DeviceLogins: known.Logins, OtherLive: len(a.Live) - admission.Ends(),
+	}
+	if a.ActiveIn != "" {
+		past.LastSession = a.ActiveIn + c.Owner.Hash
+	}
+	return past
+}
+
+// makeWay refuses the login, or ends the sessions that it displaces.
+func (c *Change) makeWay(a Admission, next Slot, actor audit.Actor) error {
 	if len(a.InTheWay) > 0 {
 		return &LimitError{OnLimit: c.Tenant.Policy.OnLimit, slots: a.InTheWay}
 	}
@@ -137,50 +227,38 @@ func (c *Change) makeWay(l Login, next Slot) error {
 		}
 	}
 	for _, s := range a.Superseded {
-		c.Close(s, Replaced, l.Actor, "")
+		c.Close(s, Replaced, actor, "")
 	}
 	for _, s := range a.Evicted {
-		c.Close(s, Evicted, l.Actor, "")
+		c.Close(s, Evicted, actor, "")
 	}
 	for _, s := range a.Chosen {
 		if s.Opener != next.Opener {
 			c.Account.spend(s, c.Now)
 		}
-		c.Close(s, Replaced, l.Actor, "")
+		c.Close(s, Replaced, actor, "")
 	}
 	return nil
 }
 
-// open gives the login its slot and makes its device known.
-func (c *Change) open(l Login, slot Slot, known table.Doc[Device]) Record {
-	a, at := c.Account, c.tick()
-	slot.Serial, slot.Seen = newSerial(at), clock.At(at)
-	record := Record{
-		ID: slot.ID(c.Owner), Tenant: l.Tenant, UserID: l.UserID, TokenHash: slot.TokenHash, Device: slot.Device,
-		Client: l.Client, LastSeen: at,
-		Past: Past{
-			FirstLogin: a.First.Time(), LastActivity: a.Active.Time(), OtherLive: len(a.Live),
-			DeviceSince: known.Value.FirstSeen, DeviceLogins: known.Value.Logins,
-		},
-	}
-	if a.ActiveIn != "" {
-		record.Past.LastSession = a.ActiveIn + c.Owner.Hash
-	}
-
-	a.UserID, a.Contact, a.Live = l.UserID, l.Contact.over(a.Contact), append(a.Live, slot)
+// seat gives a login its slot and makes its device known.
+func (c *Change) seat(slot Slot, contact Contact, record Record, known table.Doc[Device], actor audit.Actor, at time.Time) {
+	a := c.Account
+	slot.Seen = clock.At(at)
+	a.UserID, a.Contact, a.Live = record.UserID, contact.over(a.Contact), append(a.Live, slot)
+	slices.SortFunc(a.Live, func(x, y Slot) int { return strings.Compare(x.Serial, y.Serial) })
 	if a.First == 0 {
 		a.First = slot.Seen
 	}
 	a.noteActivity(slot.Serial, at)
 
 	// The device has its own version: it and the account are not read at one instant.
-	c.Also(record.insert(c.Tenant.Policy), useDevice(c.Tenant.Policy, known, record))
-	details := audit.Details(Opening{record.Device, record.DeviceName(), record.Module, record.Address})
-	c.auditAt(at, Created, record.ID, l.Actor, details)
+	known.Value.use(record.Device, record.Client, at)
+	c.Also(saveDevice(c.Tenant.Policy, known))
+	c.auditAt(at, Created, record.ID, actor, record.opening())
 	if record.Past.NewDevice() {
-		c.Audit(DeviceRegistered, record.ID, l.Actor, details)
+		c.Audit(DeviceRegistered, record.ID, actor, record.opening())
 	}
-	return record
 }
 
 // describeLimit fills in the sessions of a [LimitError], and passes other errors on.

@@ -23,20 +23,28 @@ const attrEnd = "end"
 
 // Client is what a login says about where it comes from.
 type Client struct {
-	DeviceType string      `json:"type,omitempty"`
-	OSVersion  string      `json:"os,omitempty"`
-	AppVersion string      `json:"app,omitempty"`
-	Module     string      `json:"module,omitempty"`
-	UserGroup  string      `json:"group,omitempty"`
-	TimeZone   string      `json:"tz,omitempty"`
-	Address    netip.Addr  `json:"ip,omitzero"`
-	UserAgent  string      `json:"ua,omitempty"`
-	Place      place.Place `json:"place,omitzero"`
-	Signals    signal.Set  `json:"signals,omitzero"`
+	DeviceType string       `json:"type,omitempty"`
+	OSVersion  string       `json:"os,omitempty"`
+	AppVersion string       `json:"app,omitempty"`
+	Module     string       `json:"module,omitempty"`
+	UserGroup  string       `json:"group,omitempty"`
+	TimeZone   string       `json:"tz,omitempty"`
+	Address    netip.Addr   `json:"ip,omitzero"`
+	UserAgent  string       `json:"ua,omitempty"`
+	Hints      device.Hints `json:"hints,omitzero"`
+	Place      place.Place  `json:"place,omitzero"`
+	Signals    signal.Set   `json:"signals,omitzero"`
 }
 
 // DeviceName returns what the user would call the device.
-func (c Client) DeviceName() string { return device.Parse(c.UserAgent).Name(c.DeviceType) }
+func (c Client) DeviceName() string { return c.Describe().Name(c.DeviceType) }
+
+// Describe reads the user agent, with the hints and touch points that came with it.
+func (c Client) Describe() device.Agent {
+	hints := c.Hints
+	hints.TouchPoints = max(hints.TouchPoints, c.Signals.TouchPoints)
+	return device.Describe(c.UserAgent, hints)
+}
 
 // Past is the account as the login found it. It is fixed in the login's own
 // commit, so detection gives the same answer however late it runs.
@@ -49,7 +57,8 @@ type Past struct {
 	DeviceSince  time.Time `json:"device_since,omitzero"`
 	DeviceLogins int       `json:"device_logins,omitempty"`
 	// OtherLive counts the sessions that stayed live beside this one.
-	OtherLive int `json:"live,omitempty"`
+	OtherLive int      `json:"live,omitempty"`
+	Heard     Presence `json:"heard,omitzero"`
 }
 
 // NewDevice reports whether the user had never been admitted on the device.
@@ -65,6 +74,8 @@ type Record struct {
 	Device string `json:"device"`
 	Client
 	Past Past `json:"past,omitzero"`
+	// Decision is set when the login was challenged or blocked.
+	Decision Decision `json:"decision,omitempty"`
 
 	// End is nil while the session is live. In a record read without its
 	// account, it is also nil for a session that lapsed unseen.
@@ -117,6 +128,12 @@ func (r Record) insert(p policy.Policy) table.Write {
 		Indexed(table.ByDevice, DevicePartition(r.Tenant, r.Device), r.ID)
 	if network := place.Network(r.Address); network != "" {
 		w = w.Indexed(table.ByNetwork, NetworkPartition(r.Tenant, network), r.ID)
+	}
+	if r.End != nil {
+		w = w.With(attrEnd, table.JSON(r.End))
+	}
+	if r.Assessment != nil {
+		w = w.With(AttrAssessment, table.JSON(r.Assessment))
 	}
 	return w
 }

@@ -11,6 +11,8 @@
 //	ACCOUNT             the live sessions, at most 40, and the user's standing
 //	S#<session id>      a session's record: "doc" from its login, "end" once it is over
 //	D#<device hash>     a known device
+//	BLOCK#<device hash> a block on a device; in the Listing index while it holds
+//	SEEN#<time>         something new in a heartbeat, for detection
 //
 // Records are also indexed by tenant, device and network. Heartbeats write only
 // the account, which has no index and for most users fits one write unit.
@@ -52,6 +54,8 @@ const (
 	Expired   Reason = "expired"
 	Disabled  Reason = "user_disabled"
 	Risk      Reason = "risk"
+	// Unconfirmed is on the record of a challenged login until it is confirmed.
+	Unconfirmed Reason = "unconfirmed"
 )
 
 var explanations = map[Reason]string{

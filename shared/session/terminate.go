@@ -111,6 +111,7 @@ func (c *Change) endAll(except string, reason Reason, actor audit.Actor, note st
 			ended++
 		}
 	}
+	c.Void(func(Slot) bool { return true }, actor)
 	c.Account.NotBefore = max(c.Account.NotBefore, clock.At(c.Now))
 	c.Audit(TokensRevoked, "", actor, nil)
 	return ended
@@ -127,6 +128,7 @@ func (r *Registry) Terminate(ctx context.Context, tenantID, id string, reason Re
 		if s, live := c.Account.Slot(id); live {
 			c.Revoke(*s, reason, actor, note)
 		}
+		c.Void(func(s Slot) bool { return s.ID(c.Owner) == id }, actor)
 		return nil
 	})
 }
@@ -145,6 +147,7 @@ func (r *Registry) TerminateUser(ctx context.Context, owner keys.User, module st
 				ended++
 			}
 		}
+		c.Void(func(s Slot) bool { return s.Module == module }, actor)
 		return nil
 	})
 	return ended, err

@@ -1,6 +1,13 @@
 // Package signal names what a client can report about itself.
 package signal
 
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+)
+
 // Set is one report. A client can lie, so a signal may raise a score and never
 // lower one. Names that this release does not know are ignored, so that clients
 // can be updated first.
@@ -24,4 +31,39 @@ type Set struct {
 	NewPayee      bool     `json:"new_payee,omitempty"`
 	CleanAccount  bool     `json:"clean_account_transfer,omitempty" doc:"Money is going to an account with no history."`
 	Senior        bool     `json:"senior_user,omitempty"`
+}
+
+// LongPause reports a pause too long for typing one's own id from memory.
+func (s Set) LongPause() bool { return s.TypingPauseMS > 2000 }
+
+// PhoneShuttled reports a phone that goes back and forth between ear and eye.
+func (s Set) PhoneShuttled() bool { return s.EarToEye >= 2 }
+
+// Flags returns a bit for each yes-or-no signal that is raised. The order is stored.
+func (s Set) Flags() (flags uint16) {
+	for i, raised := range [...]bool{s.Emulator, s.PastedID, s.LongPause(), s.NoSIM, s.CallActive, s.PhoneShuttled(), s.NewPayee, s.CleanAccount, s.Senior} {
+		if raised {
+			flags |= 1 << i
+		}
+	}
+	return flags
+}
+
+// Readings spells the other signals that are scored, or is empty when there are
+// none. Measurements are rounded, so that their jitter is not news.
+func (s Set) Readings() string {
+	if s.Brand == "" && s.Navigation == "" && s.WiFi == "" && len(s.Bluetooth) == 0 && s.TouchSize == 0 && s.Motion == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%q %q %q %q %.0f %.0f", s.Brand, s.Navigation, s.WiFi, slices.Sorted(slices.Values(s.Bluetooth)),
+		4*math.Log2(s.TouchSize), math.Log2(s.Motion))
+}
+
+// Clean returns the report with each Bluetooth hash cut to a bounded length.
+func (s Set) Clean() Set {
+	s.Bluetooth = slices.Clone(s.Bluetooth)
+	for i, hash := range s.Bluetooth {
+		s.Bluetooth[i] = strings.ToValidUTF8(hash[:min(len(hash), 64)], "")
+	}
+	return s
 }

@@ -14,11 +14,8 @@ import (
 	"time"
 
 	"sessionguard/shared/audit"
-	"sessionguard/shared/device"
 	"sessionguard/shared/keys"
-	"sessionguard/shared/place"
 	"sessionguard/shared/policy"
-	"sessionguard/shared/session"
 )
 
 // Audit event types.
@@ -26,20 +23,6 @@ const (
 	Detected audit.Type = "ANOMALOUS_LOGIN_DETECTED"
 	Forgiven audit.Type = "STRIKE_FORGIVEN"
 )
-
-// Earned reports whether a login earns a strike, leaving aside [Excused].
-func Earned(p policy.Strikes, r session.Record) bool {
-	return r.Past.NewDevice() && !r.Past.LastActivity.IsZero() &&
-		max(r.CreatedAt().Sub(r.Past.LastActivity), 0) < p.AnomalyWindow()
-}
-
-// Excused reports whether a login looks like the previous session's browser
-// with its storage cleared. What is unknown excuses nothing.
-func Excused(p policy.Strikes, login, previous session.Client) bool {
-	network, now, before := place.Network(login.Address), device.Parse(login.UserAgent), device.Parse(previous.UserAgent)
-	return p.ExcuseSameNetwork && network != "" && network == place.Network(previous.Address) &&
-		now.Browser != "" && now.Browser == before.Browser && now.OS == before.OS
-}
 
 // ledgerSize bounds each list of a ledger. It is above every threshold that
 // policy allows.

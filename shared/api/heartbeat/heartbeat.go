@@ -6,7 +6,9 @@ import (
 	"time"
 
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/geo/cloudfront"
 	"sessionguard/shared/manifest"
+	"sessionguard/shared/place"
 	"sessionguard/shared/session"
 	"sessionguard/shared/signal"
 )
@@ -21,6 +23,7 @@ type verifyRequest struct {
 	Token     string          `json:"token" doc:"The session token that your client presented."`
 	Address   gateway.Address `json:"ip_address,omitempty"`
 	UserAgent string          `json:"user_agent,omitempty"`
+	Location  *place.Place    `json:"location,omitempty" doc:"Of ip_address; read when that changes."`
 	Report
 }
 
@@ -33,11 +36,17 @@ type liveSession struct {
 	HeartbeatSeconds int       `json:"heartbeat_seconds"`
 }
 
-type routes struct{ gateway.Deps }
+type routes struct {
+	gateway.Deps
+	origin cloudfront.Origin
+}
 
-// Routes adds the function's routes to an API.
-func Routes(a *gateway.API, d gateway.Deps) {
-	r := routes{d}
+// Routes returns what adds the function's routes to an API.
+func Routes(origin cloudfront.Origin) func(*gateway.API, gateway.Deps) {
+	return func(a *gateway.API, d gateway.Deps) { routes{d, origin}.register(a) }
+}
+
+func (r routes) register(a *gateway.API) {
 	const answers = "401 means that the session is over. 503 means that it could not be checked: keep it and try again."
 	gateway.Register(a, manifest.PostHeartbeat, gateway.Doc{
 		ID: "heartbeat", Tag: "Sessions", Summary: "Check a session and keep it alive", Description: answers,
@@ -47,8 +56,31 @@ func Routes(a *gateway.API, d gateway.Deps) {
 	}, r.verify)
 }
 
-func (r routes) heartbeat(ctx context.Context, call *gateway.Call, _ *struct{ Body *Report }) (*gateway.Reply[liveSession], error) {
-	return r.touch(ctx, call.Session)
+func (r routes) heartbeat(ctx context.Context, call *gateway.Call, in *struct{ Body *Report }) (*gateway.Reply[liveSession], error) {
+	var beat session.Beat
+	if in.Body != nil {
+		beat = in.Body.beat()
+	}
+	if !relayed(call) {
+		beat.UserAgent = call.UserAgent()
+		if address, where, proven := r.origin.Viewer(call.Header); proven {
+			beat.Address, beat.Place = address, where
+		} else if !call.Address.IsLoopback() {
+			beat.Address = call.Address
+		}
+	}
+	return r.hear(ctx, call.Session, beat)
+}
+
+// relayed reports a heartbeat that a backend sends for a browser whose session
+// it opened. The request then shows the backend, and nothing of the user.
+func relayed(call *gateway.Call) bool {
+	slot := call.Session.Slot
+	return slot.Opener == "" && slot.Watch.Software.Browser != "" && session.SoftwareOf(call.UserAgent()) == session.Software{}
+}
+
+func (r Report) beat() session.Beat {
+	return session.Beat{Context: r.Context, Signals: r.Signals.Clean()}
 }
 
 func (r routes) verify(ctx context.Context, call *gateway.Call, in *struct{ Body verifyRequest }) (*gateway.Reply[liveSession], error) {
@@ -56,11 +88,16 @@ func (r routes) verify(ctx context.Context, call *gateway.Call, in *struct{ Body
 	if err != nil {
 		return nil, err
 	}
-	return r.touch(ctx, live)
+	beat := in.Body.beat()
+	beat.Address, beat.UserAgent = in.Body.Address.Addr(), gateway.ClipUserAgent(in.Body.UserAgent)
+	if in.Body.Location != nil {
+		beat.Place = in.Body.Location.Clean()
+	}
+	return r.hear(ctx, live, beat)
 }
 
-func (r routes) touch(ctx context.Context, live session.Live) (*gateway.Reply[liveSession], error) {
-	live, err := r.Sessions.Touch(ctx, live)
+func (r routes) hear(ctx context.Context, live session.Live, beat session.Beat) (*gateway.Reply[liveSession], error) {
+	live, err := r.Sessions.Hear(ctx, live, beat)
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-// Package login is the login function's route.
+// Package login is the login function's routes.
 package login
 
 import (
@@ -10,11 +10,14 @@ import (
 	"time"
 
 	"sessionguard/shared/api/view"
+	"sessionguard/shared/device"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/geo/cloudfront"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/place"
 	"sessionguard/shared/policy"
+	"sessionguard/shared/risk/stored"
 	"sessionguard/shared/session"
 	"sessionguard/shared/signal"
 )
@@ -36,6 +39,7 @@ type loginRequest struct {
 	UserGroup string          `json:"user_group,omitempty" maxLength:"64" doc:"API key only."`
 	Address   gateway.Address `json:"ip_address,omitempty" doc:"API key only. The user's address; without it the address is unknown."`
 	UserAgent string          `json:"user_agent,omitempty" doc:"API key only."`
+	Hints     *device.Hints   `json:"client_hints,omitempty" doc:"API key only. Otherwise they come from the Sec-CH-UA headers."`
 	Location  *place.Place    `json:"location,omitempty" doc:"API key only."`
 }
 
@@ -44,7 +48,7 @@ type loginGrant struct {
 	Token            string    `json:"token" doc:"Shown this once."`
 	ExpiresAt        time.Time `json:"expires_at" doc:"The end of its lifetime. It ends sooner if it goes idle."`
 	HeartbeatSeconds int       `json:"heartbeat_seconds"`
-	Decision         string    `json:"decision" enum:"allow,challenge"`
+	Decision         string    `json:"decision" enum:"allow,challenge" doc:"A challenged session is not live until your backend confirms it."`
 }
 
 type sessionLimit struct {
@@ -53,23 +57,38 @@ type sessionLimit struct {
 	CanReplace bool           `json:"can_replace" doc:"False when the tenant's on_limit is deny."`
 }
 
-type routes struct{ gateway.Deps }
+type routes struct {
+	gateway.Deps
+	screen session.Screen
+	origin cloudfront.Origin
+}
 
-// Routes adds the function's route to an API.
-func Routes(a *gateway.API, d gateway.Deps) {
+// Routes returns what adds the function's routes to an API. Addresses are
+// looked up only for tenants in enforce mode.
+func Routes(locate stored.Locate, origin cloudfront.Origin) func(*gateway.API, gateway.Deps) {
+	return func(a *gateway.API, d gateway.Deps) {
+		r := routes{d, stored.Screen(d.Store, locate), origin}
+		r.loginRoute(a)
+		r.confirmRoute(a)
+	}
+}
+
+func (r routes) loginRoute(a *gateway.API) {
 	gateway.Register(a, manifest.PostLogin, gateway.Doc{
 		ID: "login", Tag: "Sessions", Summary: "Open a session", Status: http.StatusCreated,
 		Description: "Call it once your identity provider has said who the user is. " +
-			"At the cap it answers 409 session_limit; repeat it with replace_session_ids.",
+			"At the cap it answers 409 session_limit; repeat it with replace_session_ids. " +
+			"In enforce mode a risky login is challenged, or refused with 403 risk_blocked.",
 		Answers: map[int]reflect.Type{http.StatusConflict: reflect.TypeFor[sessionLimit]()},
-	}, routes{d}.login)
+	}, r.login)
 }
 
 func (r routes) login(ctx context.Context, call *gateway.Call, in *struct{ Body loginRequest }) (*gateway.Reply[loginGrant], error) {
-	l, err := in.Body.login(call)
+	l, err := in.Body.login(call, r.origin)
 	if err != nil {
 		return nil, err
 	}
+	l.Screen = r.screen
 	grant, err := r.Sessions.Login(ctx, l)
 	if limit, ok := errors.AsType[*session.LimitError](err); ok {
 		return nil, refusal(limit)
@@ -79,14 +98,14 @@ func (r routes) login(ctx context.Context, call *gateway.Call, in *struct{ Body 
 	}
 	return gateway.OK(loginGrant{
 		SessionID: grant.Record.ID, Token: grant.Token, ExpiresAt: grant.ExpiresAt,
-		HeartbeatSeconds: int(grant.Heartbeat.Seconds()), Decision: "allow",
+		HeartbeatSeconds: int(grant.Heartbeat.Seconds()), Decision: string(cmp.Or(grant.Record.Decision, session.Allow)),
 	})
 }
 
 func refusal(limit *session.LimitError) error {
 	canReplace, advice := limit.OnLimit != policy.Deny, "Sign out on another device first."
 	if canReplace {
-		advice = "Repeat the login with replace_session_ids to close other sessions."
+		advice = "Repeat the request with replace_session_ids to close other sessions."
 	}
 	return &sessionLimit{
 		Problem:  gateway.NewProblem(http.StatusConflict, "session_limit", "The session limit is reached. "+advice),
@@ -94,10 +113,10 @@ func refusal(limit *session.LimitError) error {
 	}
 }
 
-func (b loginRequest) login(call *gateway.Call) (session.Login, error) {
+func (b loginRequest) login(call *gateway.Call, origin cloudfront.Origin) (session.Login, error) {
 	l := session.Login{
 		Tenant: call.Tenant, DeviceID: string(b.DeviceID), Replace: b.Replace, Actor: call.Actor,
-		Client: session.Client{DeviceType: b.DeviceType, OSVersion: b.OSVersion, AppVersion: b.AppVersion, Module: b.Module, Signals: b.Signals},
+		Client: session.Client{DeviceType: b.DeviceType, OSVersion: b.OSVersion, AppVersion: b.AppVersion, Module: b.Module, Signals: b.Signals.Clean()},
 	}
 	if call.Kind == manifest.Key {
 		if b.UserID == "" {
@@ -106,6 +125,9 @@ func (b loginRequest) login(call *gateway.Call) (session.Login, error) {
 		// The request's own address and user agent are the backend's, not the user's.
 		l.UserID, l.Contact = string(b.UserID), session.Contact{Email: string(b.Email), Name: b.Name}
 		l.Client.UserGroup, l.Client.Address, l.Client.UserAgent = b.UserGroup, b.Address.Addr(), gateway.ClipUserAgent(b.UserAgent)
+		if b.Hints != nil {
+			l.Client.Hints = b.Hints.Clean()
+		}
 		if b.Location != nil {
 			l.Client.Place = b.Location.Clean()
 		}
@@ -116,6 +138,10 @@ func (b loginRequest) login(call *gateway.Call) (session.Login, error) {
 		id := call.Identity
 		l.UserID, l.Contact, l.Opener = id.UserID, id.Contact, id.Opener
 		l.Client.UserGroup, l.Client.Address, l.Client.UserAgent = id.Group, call.Address, call.UserAgent()
+		l.Client.Hints = device.HintsOf(call.Header.Get, 0)
+		if address, where, proven := origin.Viewer(call.Header); proven {
+			l.Client.Address, l.Client.Place = address, where
+		}
 	}
 	l.Contact.Locale, l.Contact.TimeZone = cmp.Or(b.Locale, l.Contact.Locale), cmp.Or(b.TimeZone, l.Contact.TimeZone)
 	l.Client.TimeZone = l.Contact.TimeZone
@@ -129,6 +155,7 @@ func (b loginRequest) firstBackendField() string {
 	}{
 		{"user_id", b.UserID != ""}, {"email", b.Email != ""}, {"name", b.Name != ""}, {"user_group", b.UserGroup != ""},
 		{"ip_address", b.Address != ""}, {"user_agent", b.UserAgent != ""}, {"location", b.Location != nil},
+		{"client_hints", b.Hints != nil},
 	} {
 		if field.given {
 			return field.name

@@ -21,6 +21,7 @@ type Session struct {
 	City       string    `json:"geo_city"`
 	LastSeen   time.Time `json:"last_seen" doc:"To the minute."`
 	CreatedAt  time.Time `json:"created_at"`
+	Decision   string    `json:"decision,omitempty" enum:"challenge,block" doc:"Present when the login was not simply allowed."`
 }
 
 // Of returns the user's view of a session.
@@ -28,6 +29,7 @@ func Of(r session.Record) Session {
 	s := Session{
 		ID: r.ID, DeviceType: r.DeviceType, DeviceName: r.DeviceName(), OSVersion: r.OSVersion, AppVersion: r.AppVersion,
 		Module: r.Module, Country: r.Where().Country, City: r.Where().City, LastSeen: r.LastSeen, CreatedAt: r.CreatedAt(),
+		Decision: string(r.Decision),
 	}
 	if r.Address.IsValid() {
 		s.Address = r.Address.String()

@@ -1,0 +1,75 @@
+// Package indicator is the catalogue of what can add to a risk score. The
+// points are set by judgement and checked on simulated data; nothing is learned.
+package indicator
+
+import "slices"
+
+// Name identifies an indicator. An anomaly's type is its indicator's name.
+type Name string
+
+// Family is a group of indicators that a tenant's depth turns on together.
+type Family string
+
+// The families.
+const (
+	Anomaly Family = "anomaly"
+	History Family = "history"
+	Client  Family = "client"
+	Pattern Family = "pattern"
+)
+
+// RunsAt reports whether a depth includes the family.
+func (f Family) RunsAt(depth string) bool {
+	switch depth {
+	case "basic":
+		return f == Anomaly
+	case "standard":
+		return f == Anomaly || f == History
+	case "advanced":
+		return f != Pattern
+	default:
+		return true
+	}
+}
+
+// Entry describes one indicator.
+type Entry struct {
+	Name   Name
+	Family Family
+	// Points is the most that it adds by default.
+	Points      int
+	FiresOn     string
+	FalseAlarms string
+	// Severity and Mails are for anomalies.
+	Severity string
+	Mails    bool
+}
+
+var (
+	entries []Entry
+	byName  = map[Name]*Entry{}
+)
+
+func add(e Entry) Name {
+	entries, byName[e.Name] = append(entries, e), &e
+	return e.Name
+}
+
+func define(family Family, name Name, points int, firesOn, falseAlarms string) Name {
+	return add(Entry{Name: name, Family: family, Points: points, FiresOn: firesOn, FalseAlarms: falseAlarms})
+}
+
+func anomaly(name Name, points int, severity string, mails bool, firesOn, falseAlarms string) Name {
+	return add(Entry{name, Anomaly, points, firesOn, falseAlarms, severity, mails})
+}
+
+// All returns the catalogue.
+func All() []Entry { return slices.Clone(entries) }
+
+// Entry returns the indicator's description, which is zero for an unknown name.
+func (n Name) Entry() Entry {
+	if e := byName[n]; e != nil {
+		return *e
+	}
+	return Entry{}
+}

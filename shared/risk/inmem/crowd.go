@@ -1,0 +1,73 @@
+package inmem
+
+import (
+	"maps"
+	"net/netip"
+	"slices"
+
+	"sessionguard/shared/clock"
+	"sessionguard/shared/place"
+	"sessionguard/shared/policy"
+	"sessionguard/shared/risk"
+)
+
+// crowd stands for the tenant-wide items and indexes.
+type crowd struct {
+	counts   map[risk.Tally]int
+	networks map[[16]byte]clock.Micros
+	sprays   map[string]risk.Spray
+	// uses holds each device's latest logins, until a sweep finds them out of the window.
+	uses    map[string][]use
+	sweepAt int
+}
+
+type use struct {
+	by *user
+	at clock.Micros
+}
+
+func newCrowd() crowd {
+	return crowd{counts: map[risk.Tally]int{}, networks: map[[16]byte]clock.Micros{}, sprays: map[string]risk.Spray{}, uses: map[string][]use{}}
+}
+
+// networkOf is [place.Network] without the text.
+func networkOf(address netip.Addr) [16]byte {
+	network := address.As16()
+	if !address.Unmap().Is4() {
+		clear(network[8:])
+	}
+	return network
+}
+
+func windowStart(p *policy.Policy, e risk.Event) clock.Micros {
+	return clock.At(e.At.Add(-p.SharedDeviceWindow()))
+}
+
+func (c *crowd) around(p *policy.Policy, u *user, e risk.Event) risk.Crowd {
+	around := risk.Crowd{Users: c.counts, Failures: u.failures}
+	if address := e.Client.Address; address.IsValid() {
+		around.NetworkSince, around.Spray = c.networks[networkOf(address)].Time(), c.sprays[place.Network(address)]
+	}
+	others, from := map[*user]bool{}, windowStart(p, e)
+	for _, use := range c.uses[e.Device] {
+		if use.by != u && use.at >= from {
+			others[use.by] = true
+		}
+	}
+	around.OthersOnDevice = len(others)
+	return around
+}
+
+// record does what storing a login's record does to the indexes.
+func (c *crowd) record(p *policy.Policy, u *user, e risk.Event) {
+	if address := e.Client.Address; address.IsValid() && c.networks[networkOf(address)] == 0 {
+		c.networks[networkOf(address)] = clock.At(e.At)
+	}
+	from := windowStart(p, e)
+	uses := append(slices.DeleteFunc(c.uses[e.Device], func(old use) bool { return old.at < from }), use{u, clock.At(e.At)})
+	c.uses[e.Device] = uses[max(0, len(uses)-risk.DeviceLogins+1):]
+	if len(c.uses) > c.sweepAt {
+		maps.DeleteFunc(c.uses, func(_ string, uses []use) bool { return uses[len(uses)-1].at < from })
+		c.sweepAt = 2*len(c.uses) + 1024
+	}
+}

@@ -1,0 +1,195 @@
+// Package inmem is one tenant's sessions and detection, in memory: the same
+// rules as the live API, with maps in place of the table. It is for replaying
+// logs and for evaluation.
+//
+// Calls come in order of time, from one goroutine. Nobody answers a 409 or a
+// challenge unless the caller does.
+package inmem
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"sessionguard/shared/clock"
+	"sessionguard/shared/keys"
+	"sessionguard/shared/place"
+	"sessionguard/shared/policy"
+	"sessionguard/shared/risk"
+	"sessionguard/shared/session"
+	"sessionguard/shared/strike"
+)
+
+// Tenant is all that is known of one tenant.
+type Tenant struct {
+	policy policy.Policy
+	users  map[string]*user
+	crowd
+	// serials makes session ids unique.
+	serials int64
+}
+
+// New returns a tenant with no history.
+func New(p policy.Policy) *Tenant {
+	return &Tenant{policy: p, users: map[string]*user{}, crowd: newCrowd()}
+}
+
+// Login is one login. Client.Place is already completed from any geo data.
+type Login struct {
+	UserID, DeviceID string
+	At               time.Time
+	Client           session.Client
+	// TakeOver closes the sessions in the way under on_limit ask, as a user who is asked would.
+	TakeOver bool
+	// PassesChallenge confirms the login at once if it is challenged.
+	PassesChallenge bool
+}
+
+// Result is what a login came to.
+type Result struct {
+	// Refused is set for a login stopped by the cap, or by an earlier block. It left no trace.
+	Refused bool
+	// Admitted is set when the session went live.
+	Admitted   bool
+	Decision   session.Decision
+	SessionID  string
+	NewDevice  bool
+	Assessment session.Assessment
+	Findings   []session.Finding
+	Strike     bool
+	// SharingMail and UnusualMail say which mails the user would get.
+	SharingMail, UnusualMail bool
+	// ManyDevices says that the user has had enough new devices for a review.
+	ManyDevices bool
+}
+
+// Login admits and assesses a login.
+func (t *Tenant) Login(l Login) Result {
+	u, p := t.user(l.UserID), &t.policy
+	at := max(clock.At(l.At), u.tick+1).Time()
+	device := session.DeviceHash("", l.DeviceID)
+	block := u.blocks[device]
+	if p.Enforces() && block.Holds(at) {
+		return Result{Refused: true, Decision: session.Blocked}
+	}
+	u.lapse(p, at)
+	t.serials++
+	next := live{id: keys.Stamp(at) + keys.Stamp(time.UnixMicro(t.serials)), device: device, deviceType: l.Client.DeviceType, module: l.Client.Module, seen: clock.At(at)}
+	admission := u.admit(p, next, l.TakeOver)
+
+	e := risk.Event{
+		Kind: risk.Login, At: at, Session: next.id, Started: at, Device: device, Client: l.Client, Agent: risk.AgentOf(l.Client),
+		Past: u.past(p, device, admission, at), Previous: u.setup,
+	}
+	crowd := t.around(p, u, e)
+	out := risk.Assess(p, u.profile, crowd, e)
+	decision := session.Decide(p.Detection, out.Assessment.Score, false)
+	fits := len(admission.InTheWay) == 0
+	if decision == session.Allow && !fits {
+		return Result{Refused: true}
+	}
+	if decision != session.Allow {
+		e.Untrusted = true
+		out = risk.Assess(p, u.profile, crowd, e)
+	}
+	u.tick = clock.At(at)
+	t.record(p, u, e)
+	r := Result{Decision: decision, SessionID: next.id, NewDevice: e.Past.NewDevice(), Admitted: decision == session.Allow}
+	t.take(u, out, &r)
+
+	switch {
+	case decision == session.Blocked:
+		u.block(device, session.Block{ID: next.id, Until: session.BlockEnd(p.Detection, out.Assessment.Score, at)})
+	case decision == session.Challenge && l.PassesChallenge && fits:
+		e.Kind, e.Untrusted, e.Prior, r.Admitted = risk.Confirmation, false, out.Assessment, true
+		t.take(u, risk.Assess(p, u.profile, crowd, e), &r)
+	}
+	if r.Admitted {
+		next.setup = risk.Setup{Network: session.NetworkMark(l.Client.Address), Software: e.Agent.Software}
+		u.seat(next, admission, e.Past)
+		u.tally(p, &r)
+	}
+	return r
+}
+
+func (t *Tenant) take(u *user, out risk.Outcome, r *Result) {
+	u.profile = out.Profile
+	for _, tally := range out.Joined {
+		t.counts[tally]++
+	}
+	r.Assessment, r.Findings = out.Assessment, append(r.Findings, out.Findings...)
+	r.Strike, r.UnusualMail = r.Strike || out.Strike, r.UnusualMail || len(out.Mail) > 0
+}
+
+// Fail takes in a failed login, and returns the anomaly that it reveals, if any.
+func (t *Tenant) Fail(userID string, from session.Client, at time.Time) *session.Finding {
+	u, network := t.user(userID), place.Network(from.Address)
+	u.failures = u.failures.With(at)
+	spray, changed, found := t.sprays[network].Fail(&t.policy, from, keys.UserOf("", userID).Hash, at)
+	if changed {
+		t.sprays[network] = spray
+	}
+	return found
+}
+
+// Heartbeat keeps a user's sessions on a device alive, and reports whether there
+// were any. It shows nothing of the client, like a verify with only a token.
+func (t *Tenant) Heartbeat(userID, deviceID string, at time.Time) bool {
+	return t.act(userID, deviceID, at, false)
+}
+
+// Logout ends a user's sessions on a device, and reports whether there were any.
+func (t *Tenant) Logout(userID, deviceID string, at time.Time) bool {
+	return t.act(userID, deviceID, at, true)
+}
+
+func (t *Tenant) act(userID, deviceID string, at time.Time, leave bool) (found bool) {
+	u, device := t.users[userID], session.DeviceHash("", deviceID)
+	if u == nil {
+		return false
+	}
+	u.lapse(&t.policy, at)
+	for i := range u.live {
+		if s := &u.live[i]; s.device == device {
+			found = true
+			if leave || at.Sub(s.seen.Time()) >= session.StoredEvery(t.policy.Sessions) {
+				s.seen = clock.At(at)
+				u.acted(*s)
+			}
+		}
+	}
+	if leave {
+		u.live = slices.DeleteFunc(u.live, func(s live) bool { return s.device == device })
+	}
+	return found
+}
+
+// Strikes returns how many of a user's strikes count at a time.
+func (t *Tenant) Strikes(userID string, at time.Time) int {
+	if u := t.users[userID]; u != nil && u.ledger != nil {
+		return len(u.ledger.Counting(t.policy.Strikes, at))
+	}
+	return 0
+}
+
+func (t *Tenant) user(id string) *user {
+	u := t.users[id]
+	if u == nil {
+		u = &user{}
+		t.users[strings.Clone(id)] = u // the id may be part of a whole line of input
+	}
+	return u
+}
+
+func (u *user) tally(p *policy.Policy, r *Result) {
+	if !r.NewDevice {
+		return
+	}
+	if u.ledger == nil {
+		u.ledger = &strike.Ledger{}
+	}
+	_, r.ManyDevices = u.ledger.AddDevice(p.Strikes, r.SessionID)
+	if r.Strike {
+		_, r.SharingMail = u.ledger.AddStrike(p.Strikes, r.SessionID)
+	}
+}

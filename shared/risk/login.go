@@ -1,0 +1,126 @@
+package risk
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"sessionguard/shared/indicator"
+	"sessionguard/shared/session"
+)
+
+// earnsStrike is the strike rule: a new device soon after the user's last
+// activity, unless it looks like the last browser with its storage cleared.
+func (s *scoring) earnsStrike() bool {
+	past := s.e.Past
+	if !past.NewDevice() || past.LastActivity.IsZero() || max(s.e.Started.Sub(past.LastActivity), 0) >= s.p.AnomalyWindow() {
+		return false
+	}
+	now := Setup{session.NetworkMark(s.e.Client.Address), s.e.Agent.Software}
+	excused := s.p.ExcuseSameNetwork && now.Network != 0 && now.Browser != "" && now == s.e.Previous
+	return !excused
+}
+
+func (s *scoring) strike() {
+	if !s.earnsStrike() {
+		return
+	}
+	reason := "A new device, " + span(s.e.Started.Sub(s.e.Past.LastActivity)) + " after the user's last activity"
+	if s.e.Untrusted {
+		s.add(indicator.RapidDeviceSwitch, reason)
+		return
+	}
+	s.out.Strike = true
+	s.find(indicator.RapidDeviceSwitch, 1, reason)
+}
+
+func (s *scoring) deviceAnomalies() {
+	past := s.e.Past
+	s.strike()
+	if past.NewDevice() && !past.FirstLogin.IsZero() {
+		s.find(indicator.UnknownDevice, 1, "The user has not logged in on this device before")
+	}
+	if live := past.OtherLive + 1; live > s.p.ExcessiveSessions {
+		s.find(indicator.ExcessiveSessions, 1, fmt.Sprintf("%d sessions are live", live))
+	}
+	failures := s.crowd.Failures.between(s.e.At.Add(-minutes(s.p.FailureMinutes)), s.e.At)
+	if past.NewDevice() && failures >= s.p.FailureCount {
+		s.find(indicator.FailuresThenSuccess, 1, fmt.Sprintf("%d failures within %d min, then a login from a new device", failures, s.p.FailureMinutes))
+	}
+	if users := s.crowd.OthersOnDevice + 1; users > s.p.SharedDeviceUsers {
+		s.find(indicator.SharedDevice, s.doubt(), fmt.Sprintf("%d users on this device within %d h", users, s.p.SharedDeviceHours))
+	}
+}
+
+// Below these, a user's habits or a device's say too little.
+const (
+	settledLogins = 5
+	rhythmLogins  = 20
+	busiestDay    = 100
+)
+
+func (s *scoring) loginHistory() {
+	e, profile := s.e, &s.profile
+	if tries := s.out.Assessment.Tries; tries > s.p.ManyTries {
+		s.add(indicator.ManyTries, fmt.Sprintf("It took %d tries", tries))
+	}
+	if s.out.Assessment.Tries > s.p.ExcessiveTries {
+		s.add(indicator.ExcessiveTries, fmt.Sprintf("It took more than %d tries", s.p.ExcessiveTries))
+	}
+	if daysBetween(e.Past.FirstLogin, e.At) < s.p.NewUserDays {
+		s.add(indicator.NewUser, fmt.Sprintf("The user's first login was less than %d days ago", s.p.NewUserDays))
+	}
+	if !e.Past.NewDevice() && e.Past.DeviceLogins < settledLogins {
+		s.add(indicator.RarelyUsedDevice, fmt.Sprintf("Earlier logins on this device: %d", e.Past.DeviceLogins))
+	}
+	if today := profile.find(deviceDay, s.seen.deviceDay); today != nil && today.Count >= busiestDay {
+		s.add(indicator.OverusedDevice, fmt.Sprintf("%d logins on this device today", int(today.Count)+1))
+	}
+	if profile.find(fraud, s.seen.device) != nil {
+		s.add(indicator.KnownFraud, "This device was used in a session judged to be fraud")
+	}
+	if profile.Logins >= settledLogins && profile.strange(channel, s.seen.channel) {
+		s.add(indicator.UnusualChannel, "The user has not used the "+e.Client.DeviceType+" channel before")
+	}
+	if hour := e.At.UTC().Hour(); profile.Logins >= rhythmLogins && profile.Hours[(hour+23)%24]|profile.Hours[hour]|profile.Hours[(hour+1)%24] == 0 {
+		s.add(indicator.UnusualHour, fmt.Sprintf("The user does not log in around %02d:00 UTC", hour))
+	}
+	s.unfamiliar(indicator.UnfamiliarBrowser, Tally{s.seen.software, software}, 20, e.Agent.String())
+	s.brandChanges()
+}
+
+// brandChanges counts the makes that arrived this week. The user's first is no change.
+func (s *scoring) brandChanges() {
+	if !s.profile.strange(brand, s.seen.brand) {
+		return
+	}
+	weekAgo := minuteOf(s.e.At.Add(-7 * day))
+	changes := 1 + min(s.profile.where(brand, func(t Trait) bool { return t.First >= weekAgo }), s.profile.where(brand, nil)-1)
+	if changes > 1 {
+		s.add(indicator.BrandChanges, fmt.Sprintf("%d changes of device brand in a week", changes))
+	}
+}
+
+const maxContexts = 16
+
+func (s *scoring) sessionChange() {
+	e, a := s.e, &s.out.Assessment
+	if e.Expected.Contradicts(e.Agent.Software) {
+		s.find(indicator.SessionHijack, 1, "The token of a session in "+e.Expected.String()+" was used from "+e.Agent.String())
+	}
+	if e.Moved {
+		s.networkChanges()
+		s.whereabouts()
+	}
+	if e.Context == "" {
+		return
+	}
+	if n := len(a.Contexts); n == 0 || a.Contexts[n-1] != e.Context {
+		a.Contexts = append(slices.Clone(a.Contexts[max(0, n-maxContexts+1):]), e.Context)
+	}
+	sensitive := slices.ContainsFunc(s.p.SensitiveContexts, func(c string) bool { return strings.EqualFold(c, e.Context) })
+	if length := e.At.Sub(e.Started); sensitive && (length < 30*time.Second || length > time.Hour) {
+		s.add(indicator.SessionLength, e.Context+" came "+span(length)+" into the session")
+	}
+}
