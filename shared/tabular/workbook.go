@@ -1,0 +1,109 @@
+package tabular
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// sheet reads stored values, not displayed ones: a date cell is then its serial
+// number, whatever the locale, and keeps the seconds that its format hides.
+type sheet struct {
+	name   string
+	rows   *excelize.Rows
+	line   int
+	ahead  []Row
+	header []string
+	rate   int
+}
+
+func (t *Table) openWorkbook(data []byte, o Options) error {
+	book, err := excelize.OpenReader(bytes.NewReader(data))
+	if err != nil {
+		return fmt.Errorf("this is not a readable xlsx workbook: %w", err)
+	}
+	var sheets []*sheet
+	t.Close = func() (err error) {
+		for _, s := range sheets {
+			err = errors.Join(err, s.rows.Close())
+		}
+		return errors.Join(err, book.Close())
+	}
+	for _, name := range book.GetSheetList() {
+		visible, _ := book.GetSheetVisible(name) // it fails only for a name that is not listed
+		if o.Sheet == "" && !visible || o.Sheet != "" && !strings.EqualFold(name, o.Sheet) {
+			continue
+		}
+		rows, err := book.Rows(name)
+		if err != nil {
+			return fmt.Errorf("sheet %q: %w", name, err)
+		}
+		s := &sheet{name: name, rows: rows}
+		sheets = append(sheets, s)
+		if err := s.findHeader(o); err != nil {
+			return fmt.Errorf("sheet %q: %w", name, err)
+		}
+	}
+	if len(sheets) == 0 {
+		return fmt.Errorf("no sheet is named %q: the workbook has %q", o.Sheet, book.GetSheetList())
+	}
+	slices.SortStableFunc(sheets, func(a, b *sheet) int { return cmp.Compare(b.rate, a.rate) })
+	best := sheets[0]
+	if best.rate == 0 {
+		return ErrEmpty
+	}
+	if len(sheets) > 1 && sheets[1].rate > 1 && o.Rate(best.header) > 0 && o.Rate(sheets[1].header) == o.Rate(best.header) {
+		return fmt.Errorf("sheets %q and %q both look like the table: choose one with --sheet", best.name, sheets[1].name)
+	}
+	properties, err := book.GetWorkbookProps()
+	t.From1904 = properties.Date1904 != nil && *properties.Date1904
+	t.Format, t.Columns, t.next = fmt.Sprintf("xlsx, sheet %q", best.name), best.header, best.next
+	return err
+}
+
+func (s *sheet) findHeader(o Options) error {
+	var top []Row
+	headerEnd := 0
+	for range headerLines {
+		row, err := s.next()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return err
+		}
+		top = append(top, row)
+		if rate := o.rateHeader(row.Cells); rate > s.rate {
+			s.rate, s.header, headerEnd = rate, withoutEmptyTail(row.Cells), len(top)
+		}
+	}
+	s.ahead = top[headerEnd:]
+	if !slices.ContainsFunc(s.ahead, func(r Row) bool { return len(withoutEmptyTail(r.Cells)) > 0 }) {
+		// A header alone, as in a template, does not rival a sheet with rows.
+		s.rate = min(s.rate, 1)
+	}
+	return nil
+}
+
+func (s *sheet) next() (Row, error) {
+	if len(s.ahead) > 0 {
+		row := s.ahead[0]
+		s.ahead = s.ahead[1:]
+		return row, nil
+	}
+	if !s.rows.Next() {
+		return Row{}, cmp.Or(s.rows.Error(), io.EOF)
+	}
+	s.line++
+	cells, err := s.rows.Columns(excelize.Options{RawCellValue: true})
+	for i := range cells {
+		cells[i] = trim(cells[i])
+	}
+	return Row{s.line, cells}, err
+}
