@@ -47,6 +47,30 @@ func TestResolvingAReview(t *testing.T) {
 		tn.User("u").Want(200, "under_review", false, "review_reasons", "[]", "disabled", false)
 		tn.Call("GET /v1/admin/reviews", nil).Want(200, "reviews.#.user_id", `["v"]`)
 		tn.Events("REVIEW_RESOLVED").Want(200, "events.#", 1, "events.0.actor", "admin:boss", "events.0.user_id", "u",
-			"events.0.details.verdict", "legitimate", "events.0.details.note", "New phones, año 2", "events.0.details.closed", true)
+			"events.0.details.verdict", "legitimate", "events.0.details.note", "New phones, año 2", `events.0.details.reasons.#(cause=="many_new_devices")#|#`, 1)
+	})
+}
+
+func TestAVerdictSettlesItsSessionsReasons(t *testing.T) {
+	localtest.Each(t, func(t *testing.T, tn *Tenant) {
+		enforcing(tn, J{})
+		tn.Login("u", "a", risky).Want(403)
+		tn.Login("u", "b", risky).Want(403)
+		ids := textsAt(tn.User("u").Want(200, "review_reasons.#", 2), "review_reasons.#.session_id")
+
+		tn.Call("POST /v1/admin/sessions/"+ids[0]+"/verdict", J{"verdict": "fraud"}).Want(200)
+		tn.User("u").Want(200, "under_review", true, "review_reasons.#", 1)
+		tn.Call("GET /v1/admin/reviews", nil).Want(200, "reviews.0.reasons.#.session_id", `["`+ids[1]+`"]`)
+
+		tn.Call("POST /v1/admin/sessions/"+ids[1]+"/verdict", J{"verdict": "fraud", "note": "Same ring"}).Want(200)
+		tn.User("u").Want(200, "under_review", false)
+		for range 2 {
+			tn.Call("GET /v1/admin/reviews", nil).Want(200, "reviews", "[]")
+		}
+		searchFor(tn, "verdict:fraud").Want(200, "sessions.#", 2)
+
+		tn.Login("u", "c", risky).Want(403)
+		tn.User("u").Want(200, "under_review", true, "review_reasons.#", 1)
+		tn.Call("GET /v1/admin/reviews", nil).Want(200, "reviews.#", 1)
 	})
 }

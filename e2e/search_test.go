@@ -176,3 +176,23 @@ func TestASessionsTimeline(t *testing.T) {
 		tn.Call("GET /v1/admin/sessions/nonsense/timeline", nil).Want(404)
 	})
 }
+
+func TestSearchShowsLoginsThatWereHeldBack(t *testing.T) {
+	localtest.Each(t, func(t *testing.T, tn *Tenant) {
+		enforcing(tn, J{})
+		tn.Open("plain", "a")
+		waiting := tn.Opened(tn.Login("waiting", "b", doubtful).Want(201, "decision", "challenge"))
+		tn.Login("blocked", "c", extreme).Want(403, "code", "risk_blocked")
+		tn.Drain()
+		wantFound(tn, "decision:allow active:yes band:low", "plain")
+		wantFound(tn, "decision:challenge reason:unconfirmed active:no", "waiting")
+		wantFound(tn, "decision:block score>=700 indicator:emulator behavior:anomalous active:no", "blocked")
+		tn.Call("GET /v1/admin/sessions/aggregates", nil).Want(200, "total", 3, "live", 1, `groups.indicator.#(value=="emulator").count`, 1)
+
+		timeline := "GET /v1/admin/sessions/" + waiting.ID + "/timeline"
+		tn.Call(timeline, nil).Want(200, "events.0.type", "LOGIN_CHALLENGED", `events.#(type=="SESSION_TERMINATED")#`, "[]")
+		confirm(tn, waiting, nil).Want(200)
+		wantFound(tn, "decision:challenge active:yes", "waiting")
+		tn.Call(timeline, nil).Want(200, "events.0.type", "LOGIN_CHALLENGED", `events.#(type=="CHALLENGE_PASSED")#|#`, 1)
+	})
+}

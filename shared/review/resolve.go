@@ -2,7 +2,7 @@ package review
 
 import (
 	"context"
-	"slices"
+	"errors"
 	"time"
 
 	"sessionguard/shared/audit"
@@ -13,7 +13,7 @@ import (
 	"sessionguard/shared/tenant"
 )
 
-// Resolved is the audit event of reasons that an admin has dealt with. Its
+// Resolved is the audit event of a case that an admin has closed. Its
 // details are an [Outcome].
 const Resolved audit.Type = "REVIEW_RESOLVED"
 
@@ -30,38 +30,44 @@ type Outcome struct {
 	Resolution
 	CaseID  string   `json:"case_id"`
 	Reasons []Reason `json:"reasons"`
-	// Closed says that no reason is left.
-	Closed bool `json:"closed"`
 }
 
-// Queue returns a tenant's open cases, the latest opened first.
-func Queue(ctx context.Context, s table.Store, tenantID string, req paging.Request) (paging.Page[table.Doc[Case]], error) {
-	span := paging.Range{In: table.State, Index: table.Listing, Partitions: keys.Shards(list, tenantID)}
-	return paging.List(ctx, s, span, req, func(item table.Item) (table.Doc[Case], bool, error) {
-		doc, err := table.Decode[Case](item)
-		return doc, doc.Value.Open(), err // the index can lag behind a resolution
+// Queue returns a tenant's open cases, the latest opened first. It takes the
+// cases that verdicts have emptied out of the index as it meets them.
+func Queue(ctx context.Context, s table.Store, t tenant.Tenant, req paging.Request) (paging.Page[table.Doc[Case]], error) {
+	span := paging.Range{In: table.State, Index: table.Listing, Partitions: keys.Shards(list, t.ID)}
+	return paging.Sift(ctx, s, span, req, func(items []table.Item) ([]*table.Doc[Case], error) {
+		docs := make([]*table.Doc[Case], len(items))
+		var cases []*Case
+		for i, item := range items {
+			doc, err := table.Decode[Case](item)
+			if err != nil {
+				return nil, err
+			}
+			if doc.Value.Open() { // the index can lag behind a resolution
+				docs[i], cases = &doc, append(cases, &doc.Value)
+			}
+		}
+		if err := dropJudged(ctx, s, t.ID, cases...); err != nil {
+			return nil, err
+		}
+		for i, doc := range docs {
+			if doc == nil || doc.Value.Open() {
+				continue
+			}
+			// After a conflict, somebody else has closed the case or opened it anew.
+			if err := s.Commit(ctx, closed(*doc, t, *doc.Value.Last)); err != nil && !errors.Is(err, table.ErrConflict) {
+				return nil, err
+			}
+			docs[i] = nil
+		}
+		return docs, nil
 	})
 }
 
-// Settle returns the writes that take one session's reasons out of a case, or
-// none if it has none. They belong in the commit of that session's verdict.
-// An empty sessionID takes out every reason.
-func Settle(doc table.Doc[Case], t tenant.Tenant, sessionID string, r Resolution) []table.Write {
-	c := &doc.Value
-	stays := func(reason Reason) bool { return sessionID != "" && reason.SessionID != sessionID }
-	settled := slices.DeleteFunc(slices.Clone(c.Reasons), stays)
-	if len(settled) == 0 {
-		return nil
-	}
-	c.Reasons, c.Last = slices.DeleteFunc(slices.Clone(c.Reasons), func(reason Reason) bool { return !stays(reason) }), &r
-	w := save(doc, t.ID)
-	if !c.Open() {
-		w = w.Expiring(r.At.Add(t.Policy.AuditRetention()))
-	}
-	return []table.Write{w, audit.Append(t.Policy, audit.Event{
-		Type: Resolved, Tenant: t.ID, UserID: c.UserID, SessionID: sessionID, Actor: r.Actor, At: r.At,
-		Details: audit.Details(Outcome{r, c.ID, settled, !c.Open()}),
-	})}
+func closed(doc table.Doc[Case], t tenant.Tenant, r Resolution) table.Write {
+	doc.Value.Reasons, doc.Value.Last = nil, &r
+	return doc.Save(kind).Expiring(r.At.Add(t.Policy.AuditRetention()))
 }
 
 // Resolve closes a user's case, and returns the resolution that stands. Unless
@@ -77,7 +83,10 @@ func Resolve(ctx context.Context, s table.Store, t tenant.Tenant, userID string,
 		case doc.Value.Open() && version != 0 && version != doc.Version:
 			return fault.New(fault.Conflict, "review_changed", "The case has changed since it was read. Read it again.")
 		case doc.Value.Open():
-			return s.Commit(ctx, Settle(doc, t, "", r)...)
+			return s.Commit(ctx, closed(doc, t, r), audit.Append(t.Policy, audit.Event{
+				Type: Resolved, Tenant: t.ID, UserID: userID, Actor: r.Actor, At: r.At,
+				Details: audit.Details(Outcome{r, doc.Value.ID, doc.Value.Reasons}),
+			}))
 		case last == nil:
 			return fault.NotFound("review")
 		case last.Verdict != r.Verdict || last.Note != r.Note:

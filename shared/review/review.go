@@ -1,6 +1,9 @@
 // Package review is the queue of accounts that an admin should look at. Being
 // in it changes nothing for the user.
 //
+// A verdict on a session settles the reasons that name it. That is worked out
+// whenever a case is read, so it holds in whichever order the two were stored.
+//
 // State table:
 //
 //	U#<tenant>#<user hash> / REVIEW    in the Listing index while it is open
@@ -12,6 +15,7 @@ import (
 
 	"sessionguard/shared/audit"
 	"sessionguard/shared/keys"
+	"sessionguard/shared/session"
 	"sessionguard/shared/table"
 	"sessionguard/shared/tenant"
 )
@@ -21,6 +25,7 @@ const Opened audit.Type = "REVIEW_OPENED"
 
 const (
 	maxReasons = 20
+	kind       = "review"
 	list       = "reviews"
 )
 
@@ -44,9 +49,47 @@ type Case struct {
 // Open reports whether the account is waiting for review.
 func (c Case) Open() bool { return len(c.Reasons) > 0 }
 
-// Load reads a user's case, which may not exist.
+// Load reads a user's case, which may not exist, without the reasons that
+// verdicts have settled.
 func Load(ctx context.Context, s table.Store, owner keys.User) (table.Doc[Case], error) {
-	return table.Load[Case](ctx, s, owner.Key("REVIEW"))
+	doc, err := table.Load[Case](ctx, s, owner.Key("REVIEW"))
+	if err != nil {
+		return doc, err
+	}
+	return doc, dropJudged(ctx, s, owner.Tenant, &doc.Value)
+}
+
+// dropJudged takes out each reason whose session has had a verdict since.
+func dropJudged(ctx context.Context, s table.Store, tenantID string, cases ...*Case) error {
+	var wanted []table.Key
+	for _, c := range cases {
+		for _, reason := range c.Reasons {
+			wanted = append(wanted, session.RecordKey(keys.UserOf(tenantID, c.UserID), reason.SessionID))
+		}
+	}
+	if len(wanted) == 0 {
+		return nil
+	}
+	records, err := s.GetMany(ctx, table.State, wanted)
+	if err != nil {
+		return err
+	}
+	for _, c := range cases {
+		var standing []Reason
+		for _, reason := range c.Reasons {
+			var v *session.Verdict
+			if err := records[0].Unmarshal(session.AttrVerdict, &v); err != nil {
+				return err
+			}
+			if records = records[1:]; v == nil || v.At.Before(reason.At) {
+				standing = append(standing, reason)
+			} else {
+				c.Last = &Resolution{v.Value, v.Note, v.Actor, v.At}
+			}
+		}
+		c.Reasons = standing
+	}
+	return nil
 }
 
 // Add returns the writes that put an account in the queue, or add a reason to
@@ -58,18 +101,10 @@ func Add(doc table.Doc[Case], t tenant.Tenant, userID string, reason Reason) []t
 	}
 	c.Reasons = append(c.Reasons[max(0, len(c.Reasons)-maxReasons+1):], reason)
 	return []table.Write{
-		save(doc, t.ID),
+		doc.Save(kind).Indexed(table.Listing, keys.Shard(list, t.ID, c.ID), c.ID),
 		audit.Append(t.Policy, audit.Event{
 			Type: Opened, Tenant: t.ID, UserID: userID, SessionID: reason.SessionID, Actor: audit.System, At: reason.At,
 			Details: audit.Details(reason),
 		}),
 	}
-}
-
-func save(doc table.Doc[Case], tenantID string) table.Write {
-	w, id := doc.Save("review"), doc.Value.ID
-	if !doc.Value.Open() {
-		return w
-	}
-	return w.Indexed(table.Listing, keys.Shard(list, tenantID, id), id)
 }

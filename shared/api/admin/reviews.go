@@ -49,7 +49,11 @@ func (r routes) reviewRoutes(a *gateway.API) {
 }
 
 func (r routes) listReviews(ctx context.Context, call *gateway.Call, in *gateway.Paged) (*gateway.Reply[reviewQueue], error) {
-	page, err := review.Queue(ctx, r.Store, call.Tenant, in.Page())
+	t, err := r.Tenants.Get(ctx, call.Tenant)
+	if err != nil {
+		return nil, err
+	}
+	page, err := review.Queue(ctx, r.Store, t, in.Page())
 	if err != nil {
 		return nil, err
 	}

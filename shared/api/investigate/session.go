@@ -48,6 +48,7 @@ func complete(events []audit.Event, r session.Record) []audit.Event {
 	if r.LastSeen.After(r.CreatedAt()) {
 		events = append(events, audit.Event{Type: lastActivity, UserID: r.UserID, SessionID: r.ID, Actor: audit.Actor("user:" + r.UserID), At: r.LastSeen})
 	}
+	// A login that was held back has an end from the start, though it never began.
 	if end := r.End; end != nil && slices.ContainsFunc(events, is(session.Created)) {
 		// A lapse is audited when it is noticed, which can be long after.
 		if i := slices.IndexFunc(events, is(session.Terminated)); i >= 0 {
@@ -60,11 +61,13 @@ func complete(events []audit.Event, r session.Record) []audit.Event {
 		}
 	}
 	// Findings carry the login's own time, and must not come before it.
-	if i := slices.IndexFunc(events, is(session.Created)); i > 0 {
+	if i := slices.IndexFunc(events, is(session.Created, session.Challenged, session.LoginBlocked)); i > 0 {
 		events = slices.Concat(events[i:i+1], events[:i], events[i+1:])
 	}
 	slices.SortStableFunc(events, func(a, b audit.Event) int { return a.At.Compare(b.At) })
 	return events
 }
 
-func is(t audit.Type) func(audit.Event) bool { return func(e audit.Event) bool { return e.Type == t } }
+func is(types ...audit.Type) func(audit.Event) bool {
+	return func(e audit.Event) bool { return slices.Contains(types, e.Type) }
+}

@@ -29,6 +29,7 @@ type AdminSession struct {
 	TerminatedAt time.Time `json:"terminated_at,omitzero"`
 	TerminatedBy string    `json:"terminated_by,omitempty"`
 
+	Decision    string              `json:"decision" enum:"allow,challenge,block" doc:"A challenged login has the terminated_reason unconfirmed until it is confirmed."`
 	Score       int                 `json:"score" doc:"0 to 1000, and 0 until detection has run."`
 	RiskScore   int                 `json:"risk_score" doc:"The score on a scale of 100."`
 	Band        string              `json:"band" enum:"low,medium,high,critical,extreme"`
@@ -88,6 +89,7 @@ func ForAdmin(r session.Record) AdminSession {
 	s := AdminSession{
 		Session: Of(r), UserID: r.UserID, Tenant: r.Tenant, UserGroup: r.UserGroup, TimeZone: r.TimeZone,
 		UserAge: daysSince(r.Past.FirstLogin, r), Active: r.End == nil,
+		Decision: string(cmp.Or(r.Decision, session.Allow)),
 		Duration: max(0, int(r.LastSeen.Sub(r.CreatedAt())/time.Second)),
 	}
 	if r.End != nil {
@@ -135,13 +137,11 @@ func (s *AdminSession) setDevice(r session.Record, a session.Assessment) {
 	if a.UsersOnDevice > 0 {
 		s.UsersOnDevice = &a.UsersOnDevice
 	}
-	if s.OS, s.Browser = a.OS, a.Browser; !s.Scored {
-		agent := device.Parse(r.UserAgent)
-		s.OS, s.Browser = agent.OS, agent.Browser
-	}
+	agent := device.Parse(r.UserAgent)
+	s.OS, s.Browser, s.AgentBrand = cmp.Or(a.OS, agent.OS), cmp.Or(a.Browser, agent.Browser), cmp.Or(a.AgentBrand, agent.Brand)
 	s.Platform = strings.Trim(s.OS+"/"+s.Browser, "/")
-	s.Brand, s.AgentBrand, s.DeviceSource = cmp.Or(a.Brand, r.Signals.Brand), a.AgentBrand, r.Signals.Source
-	s.Emulator, s.WiFi, s.Bluetooth = r.Signals.Emulator, r.Signals.WiFi, listOf(r.Signals.Bluetooth)
+	s.Brand, s.DeviceSource = cmp.Or(a.Brand, r.Signals.Brand, agent.Brand), r.Signals.Source
+	s.Emulator, s.WiFi, s.Bluetooth = r.Signals.Emulator || agent.Emulator, r.Signals.WiFi, listOf(r.Signals.Bluetooth)
 }
 
 func (s *AdminSession) setNetwork(r session.Record, a session.Assessment) {
@@ -153,7 +153,7 @@ func (s *AdminSession) setNetwork(r session.Record, a session.Assessment) {
 		s.Connection = "wifi"
 	}
 	switch {
-	case p.Anonymizer == "hosting":
+	case p.Anonymizer == place.Hosting:
 		s.VPN = "probable"
 	case p.Anonymous || p.Anonymizer != "":
 		s.VPN = "yes"
