@@ -134,7 +134,7 @@ Resources:
       Architectures:
         - !Ref Architecture
       CodeUri: functions/account
-      Description: Shows users their sessions and notices
+      Description: Shows users their sessions and notices, and serves the link in their mail
       Environment:
         Variables:
           AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
@@ -143,6 +143,7 @@ Resources:
           SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
           SESSIONGUARD_MAIL_FROM: !Ref MailFrom
           SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_SECRET_LINK_KEY: !Ref LinkKeySecret
           SESSIONGUARD_STAGE: !Ref Stage
           SESSIONGUARD_STATE_TABLE: !Ref StateTable
           SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
@@ -202,6 +203,11 @@ Resources:
                 Effect: Allow
                 Resource:
                   - !GetAtt EventsTable.Arn
+              - Action:
+                  - secretsmanager:GetSecretValue
+                Effect: Allow
+                Resource:
+                  - !Ref LinkKeySecret
             Version: "2012-10-17"
           PolicyName: function
   AccountPermission:
@@ -229,6 +235,48 @@ Resources:
     Properties:
       ApiId: !Ref Api
       RouteKey: GET /v1/notifications
+      Target: !Sub integrations/${AccountIntegration}
+  PostV1NotificationsXReadRoute9193:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/notifications/{id}/read
+      Target: !Sub integrations/${AccountIntegration}
+  PostV1NotificationsReadRoute5A98:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/notifications/read
+      Target: !Sub integrations/${AccountIntegration}
+  GetV1PreferencesRoute612D:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/preferences
+      Target: !Sub integrations/${AccountIntegration}
+  PatchV1PreferencesRoute612D:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: PATCH /v1/preferences
+      Target: !Sub integrations/${AccountIntegration}
+  GetNotMeXRoute944D:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /not-me/{token}
+      Target: !Sub integrations/${AccountIntegration}
+  HeadNotMeXRoute944D:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: HEAD /not-me/{token}
+      Target: !Sub integrations/${AccountIntegration}
+  PostNotMeXRoute944D:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /not-me/{token}
       Target: !Sub integrations/${AccountIntegration}
   AdminFunction:
     Type: AWS::Serverless::Function
@@ -384,6 +432,238 @@ Resources:
       ApiId: !Ref Api
       RouteKey: POST /v1/admin/sessions/terminate
       Target: !Sub integrations/${AdminIntegration}
+  AlertsFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/alerts
+      Description: Manages mail templates, alert rules, webhooks and their deliveries
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_SECRET_WEBHOOK_KEY: !Ref WebhookKeySecret
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      FunctionName: !Sub ${AWS::StackName}-alerts
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref AlertsLogs
+      MemorySize: 256
+      Role: !GetAtt AlertsRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  AlertsLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-alerts
+      RetentionInDays: !Ref LogRetentionDays
+  AlertsRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt AlertsLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+              - Action:
+                  - secretsmanager:GetSecretValue
+                Effect: Allow
+                Resource:
+                  - !Ref WebhookKeySecret
+            Version: "2012-10-17"
+          PolicyName: function
+  AlertsPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref AlertsFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*
+  AlertsIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref Api
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/arn:${AWS::Partition}:lambda:${AWS::Region}:${AWS::AccountId}:function:${AlertsFunction}/invocations
+      PayloadFormatVersion: "2.0"
+  PostV1SecurityXUnusualActivityRouteAD7A:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/security/{user_id}/unusual-activity
+      Target: !Sub integrations/${AlertsIntegration}
+  PostV1SecurityXTestUnusualActivityRoute9CA0:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/security/{user_id}/test-unusual-activity
+      Target: !Sub integrations/${AlertsIntegration}
+  GetV1AdminTemplatesRoute8338:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/templates
+      Target: !Sub integrations/${AlertsIntegration}
+  GetV1AdminTemplatesXXRoute13CB:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/templates/{kind}/{locale}
+      Target: !Sub integrations/${AlertsIntegration}
+  PutV1AdminTemplatesXXRoute13CB:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: PUT /v1/admin/templates/{kind}/{locale}
+      Target: !Sub integrations/${AlertsIntegration}
+  DeleteV1AdminTemplatesXXRoute13CB:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: DELETE /v1/admin/templates/{kind}/{locale}
+      Target: !Sub integrations/${AlertsIntegration}
+  PostV1AdminTemplatesXXPreviewRoute4F30:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/templates/{kind}/{locale}/preview
+      Target: !Sub integrations/${AlertsIntegration}
+  GetV1AdminAlertRulesRoute83D3:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/alert-rules
+      Target: !Sub integrations/${AlertsIntegration}
+  PostV1AdminAlertRulesRoute83D3:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/alert-rules
+      Target: !Sub integrations/${AlertsIntegration}
+  PutV1AdminAlertRulesXRoute5A6A:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: PUT /v1/admin/alert-rules/{id}
+      Target: !Sub integrations/${AlertsIntegration}
+  DeleteV1AdminAlertRulesXRoute5A6A:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: DELETE /v1/admin/alert-rules/{id}
+      Target: !Sub integrations/${AlertsIntegration}
+  GetV1AdminAlertsRoute8598:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/alerts
+      Target: !Sub integrations/${AlertsIntegration}
+  PostV1AdminAlertsXAcknowledgeRoute2387:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/alerts/{id}/acknowledge
+      Target: !Sub integrations/${AlertsIntegration}
+  GetV1AdminWebhooksRoute71D6:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/webhooks
+      Target: !Sub integrations/${AlertsIntegration}
+  PostV1AdminWebhooksRoute71D6:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/webhooks
+      Target: !Sub integrations/${AlertsIntegration}
+  PutV1AdminWebhooksXRoute5004:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: PUT /v1/admin/webhooks/{id}
+      Target: !Sub integrations/${AlertsIntegration}
+  DeleteV1AdminWebhooksXRoute5004:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: DELETE /v1/admin/webhooks/{id}
+      Target: !Sub integrations/${AlertsIntegration}
+  PostV1AdminWebhooksXRotateSecretRoute5B87:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/webhooks/{id}/rotate-secret
+      Target: !Sub integrations/${AlertsIntegration}
+  PostV1AdminWebhooksXTestRoute5FFB:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/webhooks/{id}/test
+      Target: !Sub integrations/${AlertsIntegration}
+  GetV1AdminDeliveriesRoute782F:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/deliveries
+      Target: !Sub integrations/${AlertsIntegration}
+  PostV1AdminDeliveriesXResendRoute925A:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/deliveries/{id}/resend
+      Target: !Sub integrations/${AlertsIntegration}
+  PostV1AdminDeliveriesResumeMailRouteA692:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/deliveries/resume-mail
+      Target: !Sub integrations/${AlertsIntegration}
   AnomalyFunction:
     Type: AWS::Serverless::Function
     Metadata:
@@ -776,7 +1056,7 @@ Resources:
       Architectures:
         - !Ref Architecture
       CodeUri: functions/dispatch
-      Description: Queues the deliveries that events call for
+      Description: Raises the alerts and queues the deliveries that events call for
       Environment:
         Variables:
           AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
@@ -786,6 +1066,7 @@ Resources:
           SESSIONGUARD_MAIL_FROM: !Ref MailFrom
           SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
           SESSIONGUARD_QUEUE_OUTBOX: !Ref OutboxQueue
+          SESSIONGUARD_QUEUE_WEBHOOKS: !Ref WebhooksQueue
           SESSIONGUARD_STAGE: !Ref Stage
           SESSIONGUARD_STATE_TABLE: !Ref StateTable
           SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
@@ -799,7 +1080,7 @@ Resources:
                 Destination: !GetAtt StreamFailuresBucket.Arn
             FilterCriteria:
               Filters:
-                - Pattern: '{"eventName":["INSERT"],"dynamodb":{"NewImage":{"kind":{"S":["NOTIFICATION_CREATED"]}}}}'
+                - Pattern: '{"eventName":["INSERT"]}'
             FunctionResponseTypes:
               - ReportBatchItemFailures
             MaximumRecordAgeInSeconds: 21600
@@ -844,6 +1125,29 @@ Resources:
                 Resource:
                   - !GetAtt DispatchLogs.Arn
               - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+              - Action:
                   - dynamodb:DescribeStream
                   - dynamodb:GetRecords
                   - dynamodb:GetShardIterator
@@ -866,6 +1170,107 @@ Resources:
                 Effect: Allow
                 Resource:
                   - !GetAtt OutboxQueue.Arn
+              - Action:
+                  - sqs:SendMessage
+                Effect: Allow
+                Resource:
+                  - !GetAtt WebhooksQueue.Arn
+            Version: "2012-10-17"
+          PolicyName: function
+  FeedbackFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/feedback
+      Description: Stops mail to addresses that bounce or complain
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      Events:
+        Trigger:
+          Properties:
+            BatchSize: 10
+            FunctionResponseTypes:
+              - ReportBatchItemFailures
+            Queue: !GetAtt MailFeedbackQueue.Arn
+          Type: SQS
+      FunctionName: !Sub ${AWS::StackName}-feedback
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref FeedbackLogs
+      MemorySize: 128
+      Role: !GetAtt FeedbackRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  FeedbackLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-feedback
+      RetentionInDays: !Ref LogRetentionDays
+  FeedbackRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt FeedbackLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+              - Action:
+                  - sqs:ChangeMessageVisibility
+                  - sqs:DeleteMessage
+                  - sqs:GetQueueAttributes
+                  - sqs:ReceiveMessage
+                Effect: Allow
+                Resource:
+                  - !GetAtt MailFeedbackQueue.Arn
             Version: "2012-10-17"
           PolicyName: function
   HeartbeatFunction:
@@ -1200,7 +1605,7 @@ Resources:
       Architectures:
         - !Ref Architecture
       CodeUri: functions/notify
-      Description: Sends each delivery once
+      Description: Sends each mail and SMS once
       Environment:
         Variables:
           AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
@@ -1209,6 +1614,8 @@ Resources:
           SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
           SESSIONGUARD_MAIL_FROM: !Ref MailFrom
           SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_QUEUE_OUTBOX: !Ref OutboxQueue
+          SESSIONGUARD_SECRET_LINK_KEY: !Ref LinkKeySecret
           SESSIONGUARD_STAGE: !Ref Stage
           SESSIONGUARD_STATE_TABLE: !Ref StateTable
           SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
@@ -1272,6 +1679,15 @@ Resources:
                 Resource:
                   - !GetAtt StateTable.Arn
               - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+                  - !Sub ${EventsTable.Arn}/index/list
+                  - !Sub ${EventsTable.Arn}/index/type
+              - Action:
                   - dynamodb:PutItem
                 Effect: Allow
                 Resource:
@@ -1287,6 +1703,11 @@ Resources:
                   - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:identity/*
                   - !Sub arn:${AWS::Partition}:ses:${AWS::Region}:${AWS::AccountId}:configuration-set/${MailConfigurationSet}
               - Action:
+                  - sns:Publish
+                Effect: Allow
+                NotResource:
+                  - !Sub arn:${AWS::Partition}:sns:*:*:*
+              - Action:
                   - sqs:ChangeMessageVisibility
                   - sqs:DeleteMessage
                   - sqs:GetQueueAttributes
@@ -1294,6 +1715,16 @@ Resources:
                 Effect: Allow
                 Resource:
                   - !GetAtt OutboxQueue.Arn
+              - Action:
+                  - sqs:SendMessage
+                Effect: Allow
+                Resource:
+                  - !GetAtt OutboxQueue.Arn
+              - Action:
+                  - secretsmanager:GetSecretValue
+                Effect: Allow
+                Resource:
+                  - !Ref LinkKeySecret
             Version: "2012-10-17"
           PolicyName: function
   PinFunction:
@@ -1795,6 +2226,118 @@ Resources:
       ApiId: !Ref Api
       RouteKey: POST /v1/sessions/terminate-others
       Target: !Sub integrations/${TerminateIntegration}
+  WebhookFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/webhook
+      Description: Posts events to tenants' webhooks
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_QUEUE_WEBHOOKS: !Ref WebhooksQueue
+          SESSIONGUARD_SECRET_WEBHOOK_KEY: !Ref WebhookKeySecret
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      Events:
+        Trigger:
+          Properties:
+            BatchSize: 10
+            FunctionResponseTypes:
+              - ReportBatchItemFailures
+            Queue: !GetAtt WebhooksQueue.Arn
+          Type: SQS
+      FunctionName: !Sub ${AWS::StackName}-webhook
+      Handler: bootstrap
+      LoggingConfig:
+        LogGroup: !Ref WebhookLogs
+      MemorySize: 128
+      Role: !GetAtt WebhookRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  WebhookLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-webhook
+      RetentionInDays: !Ref LogRetentionDays
+  WebhookRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt WebhookLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+                  - !Sub ${EventsTable.Arn}/index/list
+                  - !Sub ${EventsTable.Arn}/index/type
+              - Action:
+                  - sqs:ChangeMessageVisibility
+                  - sqs:DeleteMessage
+                  - sqs:GetQueueAttributes
+                  - sqs:ReceiveMessage
+                Effect: Allow
+                Resource:
+                  - !GetAtt WebhooksQueue.Arn
+              - Action:
+                  - sqs:SendMessage
+                Effect: Allow
+                Resource:
+                  - !GetAtt WebhooksQueue.Arn
+              - Action:
+                  - secretsmanager:GetSecretValue
+                Effect: Allow
+                Resource:
+                  - !Ref WebhookKeySecret
+            Version: "2012-10-17"
+          PolicyName: function
   StateTable:
     Type: AWS::DynamoDB::Table
     DeletionPolicy: Retain
@@ -1976,6 +2519,24 @@ Resources:
               - !GetAtt StreamFailuresBucket.Arn
               - !Sub ${StreamFailuresBucket.Arn}/*
         Version: "2012-10-17"
+  LinkKeySecret:
+    Type: AWS::SecretsManager::Secret
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      Description: Signs the links in mail
+      GenerateSecretString:
+        ExcludePunctuation: true
+        PasswordLength: 64
+  WebhookKeySecret:
+    Type: AWS::SecretsManager::Secret
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      Description: Derives each webhook's signing secret
+      GenerateSecretString:
+        ExcludePunctuation: true
+        PasswordLength: 64
   PepperSecret:
     Type: AWS::SecretsManager::Secret
     DeletionPolicy: RetainExceptOnCreate
@@ -2089,6 +2650,117 @@ Resources:
         Version: "2012-10-17"
       Queues:
         - !Ref OutboxQueue
+  WebhooksDeadLetters:
+    Type: AWS::SQS::Queue
+    Properties:
+      MessageRetentionPeriod: 1209600
+      SqsManagedSseEnabled: true
+  WebhooksDeadLettersPolicy:
+    Type: AWS::SQS::QueuePolicy
+    Properties:
+      PolicyDocument:
+        Statement:
+          - Action: sqs:*
+            Condition:
+              Bool:
+                aws:SecureTransport: "false"
+            Effect: Deny
+            Principal: '*'
+            Resource:
+              - !GetAtt WebhooksDeadLetters.Arn
+        Version: "2012-10-17"
+      Queues:
+        - !Ref WebhooksDeadLetters
+  WebhooksQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      MessageRetentionPeriod: 604800
+      RedrivePolicy:
+        deadLetterTargetArn: !GetAtt WebhooksDeadLetters.Arn
+        maxReceiveCount: 40
+      SqsManagedSseEnabled: true
+      VisibilityTimeout: 180
+  WebhooksQueuePolicy:
+    Type: AWS::SQS::QueuePolicy
+    Properties:
+      PolicyDocument:
+        Statement:
+          - Action: sqs:*
+            Condition:
+              Bool:
+                aws:SecureTransport: "false"
+            Effect: Deny
+            Principal: '*'
+            Resource:
+              - !GetAtt WebhooksQueue.Arn
+        Version: "2012-10-17"
+      Queues:
+        - !Ref WebhooksQueue
+  MailFeedbackSubscription:
+    Type: AWS::SNS::Subscription
+    DependsOn:
+      - MailFeedbackQueuePolicy
+    Properties:
+      Endpoint: !GetAtt MailFeedbackQueue.Arn
+      Protocol: sqs
+      RawMessageDelivery: true
+      TopicArn: !Ref MailFeedbackTopic
+  MailFeedbackDeadLetters:
+    Type: AWS::SQS::Queue
+    Properties:
+      MessageRetentionPeriod: 1209600
+      SqsManagedSseEnabled: true
+  MailFeedbackDeadLettersPolicy:
+    Type: AWS::SQS::QueuePolicy
+    Properties:
+      PolicyDocument:
+        Statement:
+          - Action: sqs:*
+            Condition:
+              Bool:
+                aws:SecureTransport: "false"
+            Effect: Deny
+            Principal: '*'
+            Resource:
+              - !GetAtt MailFeedbackDeadLetters.Arn
+        Version: "2012-10-17"
+      Queues:
+        - !Ref MailFeedbackDeadLetters
+  MailFeedbackQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      MessageRetentionPeriod: 604800
+      RedrivePolicy:
+        deadLetterTargetArn: !GetAtt MailFeedbackDeadLetters.Arn
+        maxReceiveCount: 40
+      SqsManagedSseEnabled: true
+      VisibilityTimeout: 180
+  MailFeedbackQueuePolicy:
+    Type: AWS::SQS::QueuePolicy
+    Properties:
+      PolicyDocument:
+        Statement:
+          - Action: sqs:*
+            Condition:
+              Bool:
+                aws:SecureTransport: "false"
+            Effect: Deny
+            Principal: '*'
+            Resource:
+              - !GetAtt MailFeedbackQueue.Arn
+          - Action:
+              - sqs:SendMessage
+            Condition:
+              StringEquals:
+                aws:SourceArn: !Ref MailFeedbackTopic
+            Effect: Allow
+            Principal:
+              Service: sns.amazonaws.com
+            Resource:
+              - !GetAtt MailFeedbackQueue.Arn
+        Version: "2012-10-17"
+      Queues:
+        - !Ref MailFeedbackQueue
   AlarmTopic:
     Type: AWS::SNS::Topic
   AlarmTopicPolicy:
@@ -2265,6 +2937,24 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  AlertsErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-alerts-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref AlertsFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   AnomalyErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -2404,6 +3094,24 @@ Resources:
           Value: !Ref DispatchFunctionTrigger
       EvaluationPeriods: 1
       MetricName: OnFailureDestinationDeliveredEventCount
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  FeedbackErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-feedback-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref FeedbackFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
       Namespace: AWS/Lambda
       Period: 300
       Statistic: Sum
@@ -2589,6 +3297,24 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  WebhookErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-webhook-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref WebhookFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   OutboxDeadLettersAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -2625,10 +3351,82 @@ Resources:
       Statistic: Maximum
       Threshold: 1800
       TreatMissingData: notBreaching
+  WebhooksDeadLettersAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: Messages ran out of tries and wait in the dead-letter queue.
+      AlarmName: !Sub ${AWS::StackName}-webhooks-dead-letters
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: QueueName
+          Value: !GetAtt WebhooksDeadLetters.QueueName
+      EvaluationPeriods: 1
+      MetricName: ApproximateNumberOfMessagesVisible
+      Namespace: AWS/SQS
+      Period: 300
+      Statistic: Maximum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  WebhooksQueueAgeAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: A message has waited for half an hour.
+      AlarmName: !Sub ${AWS::StackName}-webhooks-queue-age
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: QueueName
+          Value: !GetAtt WebhooksQueue.QueueName
+      EvaluationPeriods: 1
+      MetricName: ApproximateAgeOfOldestMessage
+      Namespace: AWS/SQS
+      Period: 300
+      Statistic: Maximum
+      Threshold: 1800
+      TreatMissingData: notBreaching
+  MailFeedbackDeadLettersAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: Messages ran out of tries and wait in the dead-letter queue.
+      AlarmName: !Sub ${AWS::StackName}-mail-feedback-dead-letters
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: QueueName
+          Value: !GetAtt MailFeedbackDeadLetters.QueueName
+      EvaluationPeriods: 1
+      MetricName: ApproximateNumberOfMessagesVisible
+      Namespace: AWS/SQS
+      Period: 300
+      Statistic: Maximum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  MailFeedbackQueueAgeAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: A message has waited for half an hour.
+      AlarmName: !Sub ${AWS::StackName}-mail-feedback-queue-age
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: QueueName
+          Value: !GetAtt MailFeedbackQueue.QueueName
+      EvaluationPeriods: 1
+      MetricName: ApproximateAgeOfOldestMessage
+      Namespace: AWS/SQS
+      Period: 300
+      Statistic: Maximum
+      Threshold: 1800
+      TreatMissingData: notBreaching
   Dashboard:
     Type: AWS::CloudWatch::Dashboard
     Properties:
-      DashboardBody: !Sub '{"widgets":[{"type":"metric","width":8,"height":6,"properties":{"title":"API requests","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/ApiGateway","Count","ApiId","${Api}"],["AWS/ApiGateway","4xx","ApiId","${Api}"],["AWS/ApiGateway","5xx","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"API latency, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/ApiGateway","Latency","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Invocations","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Invocations","FunctionName","${AccountFunction}"],["AWS/Lambda","Invocations","FunctionName","${AdminFunction}"],["AWS/Lambda","Invocations","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Invocations","FunctionName","${AuditFunction}"],["AWS/Lambda","Invocations","FunctionName","${DetectionFunction}"],["AWS/Lambda","Invocations","FunctionName","${DispatchFunction}"],["AWS/Lambda","Invocations","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Invocations","FunctionName","${LoginFunction}"],["AWS/Lambda","Invocations","FunctionName","${MetaFunction}"],["AWS/Lambda","Invocations","FunctionName","${NotifyFunction}"],["AWS/Lambda","Invocations","FunctionName","${PinFunction}"],["AWS/Lambda","Invocations","FunctionName","${SearchFunction}"],["AWS/Lambda","Invocations","FunctionName","${StrikeFunction}"],["AWS/Lambda","Invocations","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function errors","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Errors","FunctionName","${AccountFunction}"],["AWS/Lambda","Errors","FunctionName","${AdminFunction}"],["AWS/Lambda","Errors","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Errors","FunctionName","${AuditFunction}"],["AWS/Lambda","Errors","FunctionName","${DetectionFunction}"],["AWS/Lambda","Errors","FunctionName","${DispatchFunction}"],["AWS/Lambda","Errors","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Errors","FunctionName","${LoginFunction}"],["AWS/Lambda","Errors","FunctionName","${MetaFunction}"],["AWS/Lambda","Errors","FunctionName","${NotifyFunction}"],["AWS/Lambda","Errors","FunctionName","${PinFunction}"],["AWS/Lambda","Errors","FunctionName","${SearchFunction}"],["AWS/Lambda","Errors","FunctionName","${StrikeFunction}"],["AWS/Lambda","Errors","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function throttles","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Throttles","FunctionName","${AccountFunction}"],["AWS/Lambda","Throttles","FunctionName","${AdminFunction}"],["AWS/Lambda","Throttles","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Throttles","FunctionName","${AuditFunction}"],["AWS/Lambda","Throttles","FunctionName","${DetectionFunction}"],["AWS/Lambda","Throttles","FunctionName","${DispatchFunction}"],["AWS/Lambda","Throttles","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Throttles","FunctionName","${LoginFunction}"],["AWS/Lambda","Throttles","FunctionName","${MetaFunction}"],["AWS/Lambda","Throttles","FunctionName","${NotifyFunction}"],["AWS/Lambda","Throttles","FunctionName","${PinFunction}"],["AWS/Lambda","Throttles","FunctionName","${SearchFunction}"],["AWS/Lambda","Throttles","FunctionName","${StrikeFunction}"],["AWS/Lambda","Throttles","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function duration, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/Lambda","Duration","FunctionName","${AccountFunction}"],["AWS/Lambda","Duration","FunctionName","${AdminFunction}"],["AWS/Lambda","Duration","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Duration","FunctionName","${AuditFunction}"],["AWS/Lambda","Duration","FunctionName","${DetectionFunction}"],["AWS/Lambda","Duration","FunctionName","${DispatchFunction}"],["AWS/Lambda","Duration","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Duration","FunctionName","${LoginFunction}"],["AWS/Lambda","Duration","FunctionName","${MetaFunction}"],["AWS/Lambda","Duration","FunctionName","${NotifyFunction}"],["AWS/Lambda","Duration","FunctionName","${PinFunction}"],["AWS/Lambda","Duration","FunctionName","${SearchFunction}"],["AWS/Lambda","Duration","FunctionName","${StrikeFunction}"],["AWS/Lambda","Duration","FunctionName","${TerminateFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Stream age (ms)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/Lambda","IteratorAge","FunctionName","${AnomalyFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${DispatchFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${StrikeFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Oldest queued message (s)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${OutboxQueue.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Dead letters","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${OutboxDeadLetters.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Table capacity used","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${EventsTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${EventsTable}"]]}}]}'
+      DashboardBody: !Sub '{"widgets":[{"type":"metric","width":8,"height":6,"properties":{"title":"API requests","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/ApiGateway","Count","ApiId","${Api}"],["AWS/ApiGateway","4xx","ApiId","${Api}"],["AWS/ApiGateway","5xx","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"API latency, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/ApiGateway","Latency","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Invocations","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Invocations","FunctionName","${AccountFunction}"],["AWS/Lambda","Invocations","FunctionName","${AdminFunction}"],["AWS/Lambda","Invocations","FunctionName","${AlertsFunction}"],["AWS/Lambda","Invocations","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Invocations","FunctionName","${AuditFunction}"],["AWS/Lambda","Invocations","FunctionName","${DetectionFunction}"],["AWS/Lambda","Invocations","FunctionName","${DispatchFunction}"],["AWS/Lambda","Invocations","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Invocations","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Invocations","FunctionName","${LoginFunction}"],["AWS/Lambda","Invocations","FunctionName","${MetaFunction}"],["AWS/Lambda","Invocations","FunctionName","${NotifyFunction}"],["AWS/Lambda","Invocations","FunctionName","${PinFunction}"],["AWS/Lambda","Invocations","FunctionName","${SearchFunction}"],["AWS/Lambda","Invocations","FunctionName","${StrikeFunction}"],["AWS/Lambda","Invocations","FunctionName","${TerminateFunction}"],["AWS/Lambda","Invocations","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function errors","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Errors","FunctionName","${AccountFunction}"],["AWS/Lambda","Errors","FunctionName","${AdminFunction}"],["AWS/Lambda","Errors","FunctionName","${AlertsFunction}"],["AWS/Lambda","Errors","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Errors","FunctionName","${AuditFunction}"],["AWS/Lambda","Errors","FunctionName","${DetectionFunction}"],["AWS/Lambda","Errors","FunctionName","${DispatchFunction}"],["AWS/Lambda","Errors","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Errors","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Errors","FunctionName","${LoginFunction}"],["AWS/Lambda","Errors","FunctionName","${MetaFunction}"],["AWS/Lambda","Errors","FunctionName","${NotifyFunction}"],["AWS/Lambda","Errors","FunctionName","${PinFunction}"],["AWS/Lambda","Errors","FunctionName","${SearchFunction}"],["AWS/Lambda","Errors","FunctionName","${StrikeFunction}"],["AWS/Lambda","Errors","FunctionName","${TerminateFunction}"],["AWS/Lambda","Errors","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function throttles","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Throttles","FunctionName","${AccountFunction}"],["AWS/Lambda","Throttles","FunctionName","${AdminFunction}"],["AWS/Lambda","Throttles","FunctionName","${AlertsFunction}"],["AWS/Lambda","Throttles","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Throttles","FunctionName","${AuditFunction}"],["AWS/Lambda","Throttles","FunctionName","${DetectionFunction}"],["AWS/Lambda","Throttles","FunctionName","${DispatchFunction}"],["AWS/Lambda","Throttles","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Throttles","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Throttles","FunctionName","${LoginFunction}"],["AWS/Lambda","Throttles","FunctionName","${MetaFunction}"],["AWS/Lambda","Throttles","FunctionName","${NotifyFunction}"],["AWS/Lambda","Throttles","FunctionName","${PinFunction}"],["AWS/Lambda","Throttles","FunctionName","${SearchFunction}"],["AWS/Lambda","Throttles","FunctionName","${StrikeFunction}"],["AWS/Lambda","Throttles","FunctionName","${TerminateFunction}"],["AWS/Lambda","Throttles","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function duration, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/Lambda","Duration","FunctionName","${AccountFunction}"],["AWS/Lambda","Duration","FunctionName","${AdminFunction}"],["AWS/Lambda","Duration","FunctionName","${AlertsFunction}"],["AWS/Lambda","Duration","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Duration","FunctionName","${AuditFunction}"],["AWS/Lambda","Duration","FunctionName","${DetectionFunction}"],["AWS/Lambda","Duration","FunctionName","${DispatchFunction}"],["AWS/Lambda","Duration","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Duration","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Duration","FunctionName","${LoginFunction}"],["AWS/Lambda","Duration","FunctionName","${MetaFunction}"],["AWS/Lambda","Duration","FunctionName","${NotifyFunction}"],["AWS/Lambda","Duration","FunctionName","${PinFunction}"],["AWS/Lambda","Duration","FunctionName","${SearchFunction}"],["AWS/Lambda","Duration","FunctionName","${StrikeFunction}"],["AWS/Lambda","Duration","FunctionName","${TerminateFunction}"],["AWS/Lambda","Duration","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Stream age (ms)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/Lambda","IteratorAge","FunctionName","${AnomalyFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${DispatchFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${StrikeFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Oldest queued message (s)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${OutboxQueue.QueueName}"],["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${WebhooksQueue.QueueName}"],["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${MailFeedbackQueue.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Dead letters","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${OutboxDeadLetters.QueueName}"],["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${WebhooksDeadLetters.QueueName}"],["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${MailFeedbackDeadLetters.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Table capacity used","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${EventsTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${EventsTable}"]]}}]}'
       DashboardName: !Sub ${AWS::StackName}-${AWS::Region}
 Outputs:
   AccountFunctionName:
@@ -2637,6 +3435,8 @@ Outputs:
     Value: !Ref AdminFunction
   AlarmTopicArn:
     Value: !Ref AlarmTopic
+  AlertsFunctionName:
+    Value: !Ref AlertsFunction
   AnomalyFunctionName:
     Value: !Ref AnomalyFunction
   ApiUrl:
@@ -2652,14 +3452,22 @@ Outputs:
     Value: !GetAtt ApiDomain.RegionalDomainName
   EventsTableName:
     Value: !Ref EventsTable
+  FeedbackFunctionName:
+    Value: !Ref FeedbackFunction
   GeoBucketName:
     Value: !Ref GeoBucket
   HeartbeatFunctionName:
     Value: !Ref HeartbeatFunction
+  LinkKeySecretArn:
+    Value: !Ref LinkKeySecret
   LoginFunctionName:
     Value: !Ref LoginFunction
   MailConfigurationSetName:
     Value: !Ref MailConfigurationSet
+  MailFeedbackDeadLettersUrl:
+    Value: !Ref MailFeedbackDeadLetters
+  MailFeedbackQueueUrl:
+    Value: !Ref MailFeedbackQueue
   MailSender:
     Value: !Ref MailFrom
   MetaFunctionName:
@@ -2686,3 +3494,11 @@ Outputs:
     Value: !Ref StrikeFunction
   TerminateFunctionName:
     Value: !Ref TerminateFunction
+  WebhookFunctionName:
+    Value: !Ref WebhookFunction
+  WebhookKeySecretArn:
+    Value: !Ref WebhookKeySecret
+  WebhooksDeadLettersUrl:
+    Value: !Ref WebhooksDeadLetters
+  WebhooksQueueUrl:
+    Value: !Ref WebhooksQueue

@@ -1,13 +1,10 @@
 package events
 
 import (
-	"strings"
 	"testing"
 	"time"
 
-	"sessionguard/localstack/ministack"
 	"sessionguard/shared/keys"
-	"sessionguard/shared/manifest"
 	"sessionguard/shared/notice"
 )
 
@@ -36,21 +33,5 @@ func init() {
 		w.Consume()
 		w.Consume()
 		w.User("user-1").Want(200, "strikes", 1)
-	}
-	checks["dispatch/notice"] = func(t *testing.T, w *world) {
-		w.RaiseNotice()
-		w.Consume()
-		if queued := w.Queued(manifest.Outbox); len(queued) != 1 || !strings.Contains(queued[0], w.Values["notice_id"]) {
-			t.Errorf("the outbox holds %q", queued)
-		}
-	}
-	checks["notify/mail"] = func(t *testing.T, w *world) {
-		w.RaiseNotice()
-		w.Consume()
-		w.Consume()
-		if sent := ministack.Mail(t, w.Email); len(sent) != 1 || sent[0].Get("Subject").Str == "" {
-			t.Errorf("SES was given %v", sent)
-		}
-		w.Events("MAIL_SENT").Want(200, "events.#", 1)
 	}
 }

@@ -1,7 +1,6 @@
 package localstack
 
 import (
-	"sessionguard/shared/api/account"
 	"sessionguard/shared/api/admin"
 	"sessionguard/shared/api/history"
 	"sessionguard/shared/api/meta"
@@ -11,7 +10,6 @@ import (
 
 func init() {
 	wireRoutes(manifest.Terminate, terminate.Routes)
-	wireRoutes(manifest.Account, account.Routes)
 	wireRoutes(manifest.Administration, admin.Routes)
 	wireRoutes(manifest.Audit, history.Routes)
 	wireRoutes(manifest.Meta, meta.Routes)

@@ -1,4 +1,4 @@
-// Command dispatch queues the deliveries that events call for.
+// Command dispatch raises the alerts and queues the deliveries that events call for.
 package main
 
 import (
@@ -11,6 +11,10 @@ import (
 
 func main() {
 	env := deployed.Load()
-	outbox := sqs.New(env.AWS, deployed.Setting(manifest.Outbox.Env()))
-	deployed.Start(stream.Inserts(dispatch.Dispatcher{Outbox: outbox}.Handle))
+	dispatcher := &dispatch.Dispatcher{
+		Store: env.Store, Tenants: env.Tenants,
+		Outbox:   sqs.New(env.AWS, deployed.Setting(manifest.Outbox.Env())),
+		Webhooks: sqs.New(env.AWS, deployed.Setting(manifest.WebhookQueue.Env())),
+	}
+	deployed.Start(stream.Inserts(dispatcher.Handle))
 }

@@ -1,38 +1,130 @@
-// Package dispatch turns audit events into queued deliveries. It may queue one
-// twice; the notify function sends it once.
+// Package dispatch reads every audit event, and turns it into the alerts and
+// deliveries that it calls for. Their ids derive from the event, so a repeat adds
+// nothing. An event that nobody subscribes to costs one cached read.
 package dispatch
 
 import (
 	"context"
+	"errors"
+	"slices"
 
+	"sessionguard/shared/alert"
 	"sessionguard/shared/audit"
+	"sessionguard/shared/cache"
+	"sessionguard/shared/delivery"
 	"sessionguard/shared/notice"
 	"sessionguard/shared/queue"
 	"sessionguard/shared/table"
+	"sessionguard/shared/tenant"
+	"sessionguard/shared/webhook"
 )
 
-// Order is the body of a message in the outbox. It holds no address or text, so
-// neither does a dead letter.
-type Order struct {
-	Tenant string `json:"tenant"`
-	UserID string `json:"user"`
-	Notice string `json:"notice"`
+// Dispatcher fills the outbox and the webhooks' queue.
+type Dispatcher struct {
+	Store    table.Store
+	Tenants  *tenant.Directory
+	Outbox   queue.Sender
+	Webhooks queue.Sender
+
+	subscriptions cache.Recent[subscriptions]
 }
 
-// Dispatcher fills the outbox.
-type Dispatcher struct {
-	Outbox queue.Sender
+type subscriptions struct {
+	rules     []alert.Rule
+	endpoints []webhook.Endpoint
 }
+
+// changes are the events after which this instance reads the subscriptions anew.
+var changes = []audit.Type{alert.RuleCreated, alert.RuleUpdated, alert.RuleDeleted, webhook.Created, webhook.Updated, webhook.Deleted, webhook.Tested}
 
 // Handle takes one item from the events table's stream.
-func (d Dispatcher) Handle(ctx context.Context, item table.Item) error {
+func (d *Dispatcher) Handle(ctx context.Context, item table.Item) error {
 	e, err := audit.Decode(item)
-	if err != nil || e.Type != notice.Raised {
+	if err != nil || e.Tenant == "" {
 		return err
 	}
-	ref, err := audit.DetailsOf[notice.Ref](e)
+	if slices.Contains(changes, e.Type) {
+		d.subscriptions.Forget()
+	}
+	subscribed, err := d.subscriptions.Get(e.Tenant, func() (s subscriptions, err error) {
+		items, err := d.Store.GetMany(ctx, table.State, []table.Key{alert.Rules.Key(e.Tenant), webhook.Endpoints.Key(e.Tenant)})
+		if err == nil {
+			err = errors.Join(items[0].Unmarshal(table.AttrDoc, &s.rules), items[1].Unmarshal(table.AttrDoc, &s.endpoints))
+		}
+		return s, err
+	})
 	if err != nil {
 		return err
 	}
-	return d.Outbox.Send(ctx, queue.Message{Body: table.JSON(Order{e.Tenant, e.UserID, ref.ID}).Text()})
+	recipients, err := subscribed.recipients(e)
+	if err != nil {
+		return err
+	}
+	for _, to := range recipients {
+		if err := d.deliver(ctx, delivery.Of(e, to)); err != nil {
+			return err
+		}
+	}
+	if e.Type == delivery.Resent {
+		again, err := audit.DetailsOf[delivery.Resending](e)
+		if err == nil {
+			err = d.queueOf(again.Channel).Send(ctx, delivery.Order{Tenant: e.Tenant, ID: again.ID, Turn: again.Turn}.Message(0))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return alert.Watch{Store: d.Store, Tenants: d.Tenants}.Handle(ctx, subscribed.rules, e)
+}
+
+func (d *Dispatcher) queueOf(channel delivery.Channel) queue.Sender {
+	if channel == delivery.Webhook {
+		return d.Webhooks
+	}
+	return d.Outbox
+}
+
+func (d *Dispatcher) deliver(ctx context.Context, due delivery.Delivery) error {
+	t, err := d.Tenants.Get(ctx, due.Tenant)
+	if err != nil {
+		return err
+	}
+	return delivery.Create(ctx, d.Store, t, due, d.queueOf(due.Channel))
+}
+
+func (s subscriptions) recipients(e audit.Event) (all []delivery.Entry, err error) {
+	// named holds the webhooks that get the event whether or not they subscribe.
+	var named []string
+	switch e.Type {
+	case notice.Raised:
+		var ref notice.Ref
+		ref, err = audit.DetailsOf[notice.Ref](e)
+		all = []delivery.Entry{{Channel: delivery.Mail, Kind: string(ref.Kind), Source: ref.ID}}
+	case webhook.Tested:
+		var ref webhook.Ref
+		ref, err = audit.DetailsOf[webhook.Ref](e)
+		named = []string{ref.ID}
+	case alert.Raised:
+		var a alert.Alert
+		a, err = audit.DetailsOf[alert.Alert](e)
+		if i := alert.Rules.Index(s.rules, a.RuleID); i >= 0 {
+			all, named = operatorsOf(s.rules[i]), s.rules[i].WebhookIDs
+		}
+	}
+	for _, endpoint := range s.endpoints {
+		if !endpoint.Disabled && (slices.Contains(named, endpoint.ID) || e.Type != webhook.Tested && endpoint.Wants(e)) {
+			all = append(all, delivery.Entry{Channel: delivery.Webhook, Kind: string(e.Type), WebhookID: endpoint.ID})
+		}
+	}
+	return all, err
+}
+
+func operatorsOf(rule alert.Rule) (all []delivery.Entry) {
+	for _, address := range rule.Emails {
+		all = append(all, delivery.Entry{Channel: delivery.Mail, Kind: alert.MailKind, To: address})
+	}
+	for _, phone := range rule.Phones {
+		all = append(all, delivery.Entry{Channel: delivery.SMS, Kind: alert.MailKind, To: phone})
+	}
+	return all
 }

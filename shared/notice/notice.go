@@ -8,13 +8,11 @@
 package notice
 
 import (
-	"context"
 	"net/netip"
 	"time"
 
 	"sessionguard/shared/audit"
 	"sessionguard/shared/keys"
-	"sessionguard/shared/paging"
 	"sessionguard/shared/session"
 	"sessionguard/shared/table"
 	"sessionguard/shared/tenant"
@@ -60,6 +58,8 @@ type Facts struct {
 	Place     string     `json:"place,omitempty"`
 	// Activities are the anomaly types that were found.
 	Activities []string `json:"activities,omitempty"`
+	// Note is what an admin added to a report.
+	Note string `json:"note,omitempty"`
 	// Until is when a lock ends.
 	Until time.Time `json:"until,omitzero"`
 }
@@ -86,13 +86,4 @@ func Raise(t tenant.Tenant, n Notice, now time.Time) []table.Write {
 			Details: audit.Details(Ref{n.ID, n.Kind}),
 		}),
 	}
-}
-
-// Inbox returns a user's notices, newest first.
-func Inbox(ctx context.Context, s table.Store, owner keys.User, req paging.Request, now time.Time) (paging.Page[Notice], error) {
-	span := paging.Range{In: table.State, Partitions: []string{owner.Partition()}, Prefix: prefix}
-	return paging.List(ctx, s, span, req, func(item table.Item) (Notice, bool, error) {
-		doc, err := table.Decode[Notice](item)
-		return doc.Value, !item.Expired(now) && doc.Value.Kind != PINLocked, err
-	})
 }

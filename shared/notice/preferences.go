@@ -2,12 +2,19 @@ package notice
 
 import (
 	"context"
+	"maps"
+	"time"
 
+	"sessionguard/shared/audit"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/policy"
+	"sessionguard/shared/session"
 	"sessionguard/shared/table"
 	"sessionguard/shared/tenant"
 )
+
+// Chosen is the audit event of a user changing their preferences.
+const Chosen audit.Type = "PREFERENCES_UPDATED"
 
 // Preferences is what a user has chosen. A kind that is not in Mail follows the
 // tenant's default.
@@ -35,4 +42,24 @@ func (p Preferences) Mails(tenantPolicy policy.Notifications, kind Kind) bool {
 func Wants(ctx context.Context, s table.Store, t tenant.Tenant, owner keys.User, kind Kind) (bool, error) {
 	doc, err := table.Load[Preferences](ctx, s, PreferencesKey(owner))
 	return err == nil && doc.Value.Mails(t.Policy.Notifications, kind), err
+}
+
+// Choose stores a user's choices, and audits those that are new.
+func Choose(ctx context.Context, s table.Store, t tenant.Tenant, userID string, mail map[Kind]bool, now time.Time) (p Preferences, err error) {
+	err = table.Retry(ctx, func() error {
+		doc, err := table.Load[Preferences](ctx, s, PreferencesKey(keys.UserOf(t.ID, userID)))
+		if err != nil {
+			return err
+		}
+		p = Preferences{Mail: map[Kind]bool{}}
+		maps.Copy(p.Mail, doc.Value.Mail)
+		if maps.Copy(p.Mail, mail); maps.Equal(p.Mail, doc.Value.Mail) {
+			return nil
+		}
+		doc.Value = p
+		return s.Commit(ctx, doc.Save("preferences"), audit.Append(t.Policy, audit.Event{
+			Type: Chosen, Tenant: t.ID, UserID: userID, Actor: session.UserActor(userID), At: now, Details: audit.Details(Preferences{mail}),
+		}))
+	})
+	return p, err
 }

@@ -1,144 +1,136 @@
-// Package notify sends what is in the outbox.
-//
-// SES cannot recognise a repeat, so a delivery is claimed, sent, and then
-// marked. A crash between the last two repeats one mail; nothing loses one.
+// Package notify sends the mail and text messages that are in the outbox, to
+// those who want them and within their caps.
 //
 // State table:
 //
-//	U#<tenant>#<user hash> / M#<notice id>    the state of a notice's mail
+//	U#<tenant>#<user hash> / MAILED#<kind>    a user's latest mails of one kind, for the cap
+//	T#<tenant> / ALERTED#<recipient hash>     the same for an operator's address or phone
+//	SUPPRESSED#<tenant>#<address hash> / -    an address that bounced or complained
 package notify
 
 import (
 	"context"
-	"encoding/json"
+	"encoding/hex"
 	"errors"
-	"fmt"
 	"time"
 
-	"sessionguard/shared/audit"
-	"sessionguard/shared/clock"
-	"sessionguard/shared/dispatch"
-	"sessionguard/shared/keys"
+	"sessionguard/shared/delivery"
+	"sessionguard/shared/disown"
+	"sessionguard/shared/letter"
 	"sessionguard/shared/mail"
 	"sessionguard/shared/notice"
 	"sessionguard/shared/session"
+	"sessionguard/shared/sms"
 	"sessionguard/shared/table"
 	"sessionguard/shared/tenant"
+	"sessionguard/shared/wording"
 )
 
-// Audit event types.
-const (
-	Sent    audit.Type = "MAIL_SENT"
-	Delayed audit.Type = "MAIL_DELAYED"
-	Skipped audit.Type = "MAIL_SKIPPED"
-)
-
-// claimLasts outlives the function's timeout, so a claim ends only after its holder has.
-const claimLasts = time.Minute
-
-// Courier delivers notices by mail.
+// Courier delivers notices to users, and alerts to operators.
 type Courier struct {
-	Store   table.Store
-	Tenants *tenant.Directory
-	Mail    mail.Sender
-	Now     clock.Clock
-	// SoleSince voids claims made before it. Only a process that knows it is
-	// the sole courier, as the local runner does, may set it.
-	SoleSince time.Time
+	Mail      mail.Sender
+	SMS       sms.Sender
+	Links     disown.Links
+	PublicURL string
 }
 
-type delivery struct {
-	Done      bool      `json:"done,omitempty"`
-	Attempts  int       `json:"attempts"`
-	Claim     string    `json:"claim,omitempty"`
-	ClaimedAt time.Time `json:"claimed_at,omitzero"`
-	Delayed   bool      `json:"delayed,omitempty"`
-}
-
-type outcome struct {
-	notice.Ref
-	Attempts     int    `json:"attempts"`
-	DelaySeconds int    `json:"delay_seconds"`
-	Cause        string `json:"cause,omitempty"`
-}
-
-// Handle takes one message from the outbox. An error keeps it there.
-func (c Courier) Handle(ctx context.Context, body string) error {
-	var order dispatch.Order
-	if err := json.Unmarshal([]byte(body), &order); err != nil {
-		return fmt.Errorf("reading the order: %w", err)
+// On returns the worker, set to deliver through this courier.
+func (c Courier) On(w delivery.Worker) delivery.Worker {
+	w.Also = auditMail
+	w.Send = func(ctx context.Context, t tenant.Tenant, d *delivery.Delivery) error {
+		e := errand{c, w.Store, t, d, w.Now()}
+		if d.Kind == string(letter.Alert) {
+			return e.alert(ctx)
+		}
+		return e.notice(ctx)
 	}
-	t, err := c.Tenants.Get(ctx, order.Tenant)
+	return w
+}
+
+// An errand is one try at one delivery.
+type errand struct {
+	Courier
+	store    table.Store
+	tenant   tenant.Tenant
+	delivery *delivery.Delivery
+	now      time.Time
+}
+
+func (e errand) notice(ctx context.Context) error {
+	owner, p := e.delivery.Owner(), e.tenant.Policy.Notifications
+	items, err := e.store.GetMany(ctx, table.State, []table.Key{notice.Key(owner, e.delivery.Source), session.AccountKey(owner), notice.PreferencesKey(owner)})
 	if err != nil {
 		return err
 	}
-	owner := keys.UserOf(order.Tenant, order.UserID)
-	n, err := table.Load[notice.Notice](ctx, c.Store, notice.Key(owner, order.Notice))
-	if err != nil || !n.Exists() {
+	var (
+		n       notice.Notice
+		account session.Account
+		chosen  notice.Preferences
+	)
+	if err := errors.Join(items[0].Unmarshal(table.AttrDoc, &n), items[1].Unmarshal(table.AttrDoc, &account), items[2].Unmarshal(table.AttrDoc, &chosen)); err != nil {
 		return err
 	}
-	account, err := table.Load[session.Account](ctx, c.Store, session.AccountKey(owner))
-	if err != nil {
-		return err
+	to := account.Contact
+	if n.Kind == notice.PINLocked {
+		to = n.To
 	}
-	claimed, err := c.claim(ctx, t, owner.Key("M#"+order.Notice))
-	if err != nil || claimed.Value.Done {
-		return err
+	switch {
+	case n.ID == "":
+		return delivery.Stop(delivery.Skipped, "the notice is no longer kept")
+	case to.Email == "":
+		return delivery.Stop(delivery.Skipped, "the user has no mail address")
 	}
-	if n.Value.Kind == notice.PINLocked {
-		account.Value.Contact = n.Value.To
+	if e.delivery.To = to.Email; !chosen.Mails(p, n.Kind) {
+		return delivery.Stop(delivery.Skipped, "the user does not want this kind of mail")
 	}
-	sendErr := mail.ErrAddress
-	if account.Value.Contact.Email != "" {
-		sendErr = c.Mail.Send(ctx, compose(n.Value, account.Value.Contact))
-	}
-	return c.settle(ctx, t, n.Value, claimed, sendErr)
-}
 
-func (c Courier) save(t tenant.Tenant, doc table.Doc[delivery]) table.Write {
-	return doc.Save("delivery").Expiring(c.Now().Add(t.Policy.SessionRetention()))
-}
-
-func (c Courier) claim(ctx context.Context, t tenant.Tenant, key table.Key) (doc table.Doc[delivery], err error) {
-	mine, now := keys.Random(12), c.Now()
-	err = table.Retry(ctx, func() error {
-		if doc, err = table.Load[delivery](ctx, c.Store, key); err != nil {
+	link := ""
+	if p.NotMeLinks && n.SessionID != "" && n.Kind != notice.PINLocked {
+		token, err := e.Links.Sign(ctx, disown.Link{Tenant: e.tenant.ID, SessionID: n.SessionID, Expires: e.now.Add(time.Duration(p.NotMeLinkHours) * time.Hour)})
+		if err != nil {
 			return err
 		}
-		d := &doc.Value
-		if d.Done || d.Claim == mine {
-			return nil
-		}
-		if d.Claim != "" && now.Sub(d.ClaimedAt) < claimLasts && d.ClaimedAt.After(c.SoleSince) {
-			return errors.New("another courier holds the delivery")
-		}
-		d.Claim, d.ClaimedAt, d.Attempts = mine, now, d.Attempts+1
-		w := c.save(t, doc)
-		doc.Version++
-		return c.Store.Commit(ctx, w)
-	})
-	return doc, err
+		link = e.PublicURL + disown.Path + token
+	}
+	envelope := letter.Envelope{Policy: p, Language: wording.For(to.Locale, p.DefaultLocale), To: to, Now: e.now}
+	// Each kind has its own cap, so a flood of one cannot hold back another.
+	limit := allowance{owner.Key("MAILED#" + string(n.Kind)), p.MailCapPerHour, p.MailCapPerDay}
+	return e.mail(ctx, envelope.Language, envelope.OfNotice(n, link), limit)
 }
 
-// settle records how a try went, and returns sendErr if another is needed.
-func (c Courier) settle(ctx context.Context, t tenant.Tenant, n notice.Notice, doc table.Doc[delivery], sendErr error) error {
-	now, d := c.Now(), &doc.Value
-	result := outcome{Ref: notice.Ref{ID: n.ID, Kind: n.Kind}, Attempts: d.Attempts, DelaySeconds: int(now.Sub(n.At()).Seconds())}
-	var event audit.Type
-	switch {
-	case sendErr == nil:
-		event, d.Done = Sent, true
-	case errors.Is(sendErr, mail.ErrAddress):
-		event, d.Done, result.Cause, sendErr = Skipped, true, "the user has no address that can be mailed", nil
-	case !d.Delayed:
-		event, d.Delayed, result.Cause = Delayed, true, "the mail provider did not accept it"
+func (e errand) mail(ctx context.Context, language wording.Language, values letter.Values, limit allowance) error {
+	d := e.delivery
+	if err := e.checkAddress(ctx); err != nil {
+		return err
 	}
-	d.Claim = ""
-	writes := []table.Write{c.save(t, doc)}
-	if event != "" {
-		writes = append(writes, audit.Append(t.Policy, audit.Event{
-			Type: event, Tenant: t.ID, UserID: n.UserID, SessionID: n.SessionID, Actor: audit.System, At: now, Details: audit.Details(result),
-		}))
+	if err := limit.take(ctx, e.store, *d); err != nil {
+		return err
 	}
-	return errors.Join(sendErr, table.CommitOnce(ctx, c.Store, writes...))
+	m, err := letter.Slot{Kind: letter.Kind(d.Kind), Language: language}.Compose(ctx, e.store, d.Tenant, values)
+	if err != nil {
+		return err
+	}
+	m.To, m.Tags = d.To, map[string]string{tenantTag: hex.EncodeToString([]byte(d.Tenant)), deliveryTag: d.ID}
+	switch err := e.Mail.Send(ctx, m); {
+	case err == nil:
+		return nil
+	case errors.Is(err, mail.ErrAddress):
+		return delivery.Stop(delivery.Failed, "the mail provider does not take the address")
+	case errors.Is(err, mail.ErrRefused):
+		return delivery.Again("the mail provider refuses to send until an operator acts"+codeOf(err), err)
+	default:
+		return delivery.Again("the mail provider did not accept it"+codeOf(err), err)
+	}
+}
+
+// codeOf returns the name of a provider's error. Its text stays in the function's
+// log, since it can name the operator's account.
+func codeOf(err error) string {
+	if coded, ok := errors.AsType[interface {
+		error
+		ErrorCode() string
+	}](err); ok {
+		return " (" + coded.ErrorCode() + ")"
+	}
+	return ""
 }

@@ -5,8 +5,10 @@ import (
 	"context"
 
 	"sessionguard/shared/api/view"
+	"sessionguard/shared/disown"
 	"sessionguard/shared/gateway"
 	"sessionguard/shared/manifest"
+	"sessionguard/shared/secret"
 	"sessionguard/shared/session"
 )
 
@@ -17,11 +19,18 @@ type activeSessions struct {
 
 type routes struct{ gateway.Deps }
 
-// Routes adds the function's routes to an API.
-func Routes(a *gateway.API, d gateway.Deps) {
-	r := routes{d}
+// Routes returns what adds the function's routes to an API.
+func Routes(linkKey *secret.Ring) func(*gateway.API, gateway.Deps) {
+	return func(a *gateway.API, d gateway.Deps) {
+		routes{d}.register(a)
+		notMe{d, disown.Links{Ring: linkKey}}.register(a)
+	}
+}
+
+func (r routes) register(a *gateway.API) {
 	gateway.Register(a, manifest.GetActiveSessions, gateway.Doc{ID: "activeSessions", Tag: "Sessions", Summary: "List your live sessions"}, r.active)
 	r.inboxRoutes(a)
+	r.preferenceRoutes(a)
 }
 
 func (r routes) active(ctx context.Context, call *gateway.Call, _ *struct{}) (*gateway.Reply[activeSessions], error) {

@@ -7,6 +7,7 @@ import (
 	"sessionguard/shared/gateway"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/notice"
+	"sessionguard/shared/wording"
 )
 
 type notification struct {
@@ -16,6 +17,18 @@ type notification struct {
 	Body      string    `json:"body"`
 	Read      bool      `json:"read"`
 	CreatedAt time.Time `json:"created_at"`
+
+	SessionID string `json:"session_id,omitempty"`
+	Address   string `json:"ip_address,omitempty"`
+	Location  string `json:"location,omitempty"`
+	Device    string `json:"device,omitempty"`
+	Browser   string `json:"browser,omitempty"`
+}
+
+type inboxQuery struct {
+	Unread bool   `query:"unread" doc:"Only those that are not read."`
+	Locale string `query:"locale" maxLength:"35" doc:"In place of the locale of the user's latest login."`
+	gateway.Paged
 }
 
 type inbox struct {
@@ -23,16 +36,55 @@ type inbox struct {
 	gateway.More
 }
 
-func (r routes) inboxRoutes(a *gateway.API) {
-	gateway.Register(a, manifest.GetNotifications, gateway.Doc{ID: "notifications", Tag: "Notifications", Summary: "List your notices"}, r.inbox)
+type notificationPath struct {
+	ID string `path:"id" maxLength:"128"`
 }
 
-func (r routes) inbox(ctx context.Context, call *gateway.Call, in *gateway.Paged) (*gateway.Reply[inbox], error) {
-	page, err := notice.Inbox(ctx, r.Store, call.Session.Owner, in.Page(), r.Now())
+type notificationsRead struct {
+	Marked int `json:"marked" doc:"At most 200 a call."`
+}
+
+func (r routes) inboxRoutes(a *gateway.API) {
+	gateway.Register(a, manifest.GetNotifications, gateway.Doc{ID: "notifications", Tag: "Notifications", Summary: "List your notices"}, r.inbox)
+	gateway.Register(a, manifest.PostReadNotification, gateway.Doc{ID: "readNotification", Tag: "Notifications", Summary: "Mark a notice as read"}, r.markRead)
+	gateway.Register(a, manifest.PostReadAllNotifications, gateway.Doc{ID: "readNotifications", Tag: "Notifications", Summary: "Mark all your notices as read"}, r.markAllRead)
+}
+
+func (r routes) inboxOf(call *gateway.Call) notice.Inbox {
+	return notice.Inbox{Store: r.Store, Owner: call.Session.Owner, Now: r.Now()}
+}
+
+func shownTo(call *gateway.Call, locale string) func(notice.Notice) notification {
+	language := wording.For(locale, call.Session.Account.Contact.Locale, call.Session.Tenant.Policy.DefaultLocale)
+	return func(n notice.Notice) notification {
+		told := language.Describe(n.Kind, n.Facts)
+		return notification{
+			ID: n.ID, Kind: string(n.Kind), Title: language.Title(n), Body: language.Body(n), Read: n.Read, CreatedAt: n.At(),
+			SessionID: n.SessionID, Address: told.Address, Location: told.Place, Device: told.Device, Browser: told.Browser,
+		}
+	}
+}
+
+func (r routes) inbox(ctx context.Context, call *gateway.Call, in *inboxQuery) (*gateway.Reply[inbox], error) {
+	page, err := r.inboxOf(call).List(ctx, in.Unread, in.Page())
 	if err != nil {
 		return nil, err
 	}
-	return gateway.OK(inbox{More: gateway.More{NextCursor: page.Next}, Notifications: gateway.Each(page.Items, func(n notice.Notice) notification {
-		return notification{ID: n.ID, Kind: string(n.Kind), Title: n.Title(), Body: n.Body(), Read: n.Read, CreatedAt: n.At()}
-	})})
+	return gateway.OK(inbox{gateway.Each(page.Items, shownTo(call, in.Locale)), gateway.More{NextCursor: page.Next}})
+}
+
+func (r routes) markRead(ctx context.Context, call *gateway.Call, in *notificationPath) (*gateway.Reply[notification], error) {
+	n, err := r.inboxOf(call).MarkRead(ctx, in.ID)
+	if err != nil {
+		return nil, err
+	}
+	return gateway.OK(shownTo(call, "")(n))
+}
+
+func (r routes) markAllRead(ctx context.Context, call *gateway.Call, _ *struct{}) (*gateway.Reply[notificationsRead], error) {
+	marked, err := r.inboxOf(call).MarkAllRead(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return gateway.OK(notificationsRead{marked})
 }

@@ -1,0 +1,78 @@
+package e2e
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"testing"
+
+	"sessionguard/localstack"
+	"sessionguard/localstack/browsertest"
+	"sessionguard/localstack/localtest"
+	"sessionguard/shared/session"
+)
+
+var acme = J{"service_name": "Acme", "security_settings_url": "https://app.example.com/security", "support_email": "help@example.com"}
+
+// lookAt checks a page on a phone in the dark and on a desktop in the light.
+func lookAt(p *browsertest.Page, name string) {
+	p.Size(360, 640)
+	p.Scheme("dark")
+	p.Accessible()
+	p.Screenshot(name + "-phone")
+	p.Size(900, 640)
+	p.Scheme("light")
+	p.Accessible()
+	p.Screenshot(name + "-desktop")
+}
+
+func TestEveryMailFitsAPhoneAndADesktop(t *testing.T) {
+	p := browsertest.Start(t).Page()
+	tn := localtest.Start(t, localstack.Options{}).NewTenant()
+	tn.Policy(acme)
+	previews := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		_, _ = io.WriteString(w, tn.Call("POST /v1/admin/templates"+r.URL.Path+"/preview", nil).Text("html"))
+	}))
+	defer previews.Close()
+	for _, slot := range tn.Call("GET /v1/admin/templates", nil).Want(200, "templates.#", 15).Get("templates").Array() {
+		p.Go(fmt.Sprint(previews.URL, "/", slot.Get("kind"), "/", slot.Get("locale")))
+		p.Shows("203.0.113.42")
+		lookAt(p, fmt.Sprint("mail-", slot.Get("kind"), "-", slot.Get("locale")))
+	}
+}
+
+func TestTheLinksPageAndTheOutboxInABrowser(t *testing.T) {
+	p := browsertest.Start(t).Page()
+	w := newWatched(t, localstack.Options{})
+	w.Policy(acme)
+	p.Go(w.URL + "/dev/outbox")
+	p.Shows("None yet")
+	w.Call("POST /v1/admin/webhooks", J{"url": w.URL + "/dev/webhooks"}).Want(201)
+	w.rule("Likely takeover", "score_threshold", J{"min_score": 990, "severity": "critical", "phones": []string{"+15555550100"}})
+	w.score("v", "s", session.Scoring{Score: 990})
+	_, intruder, link := mailedLink(w.Tenant, "es")
+
+	p.Go(w.URL + link)
+	lookAt(p, "not-me-ask")
+	intruder.WantLive()
+	p.Click("button")
+	p.Shows("Se cerró la sesión")
+	lookAt(p, "not-me-done")
+	intruder.WantEnded("user")
+	p.Tolerate("status of 404")
+	p.Go(w.URL + link + "0")
+	lookAt(p, "not-me-invalid")
+
+	w.Drain()
+	p.Go(w.URL + "/dev/outbox")
+	p.Shows("+15555550100")
+	p.Shows("answered 204")
+	p.Accessible()
+	p.Click("#webhooks + details summary")
+	p.Shows("webhook-signature: v1,")
+	lookAt(p, "outbox")
+	p.Click("#mail + details summary")
+	p.Shows("No fui yo")
+	p.Screenshot("outbox-mail")
+}

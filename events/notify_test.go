@@ -1,0 +1,108 @@
+package events
+
+import (
+	"encoding/hex"
+	"fmt"
+	"math/rand/v2"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"sessionguard/localstack/localtest"
+	"sessionguard/localstack/ministack"
+	"sessionguard/shared/alert"
+	"sessionguard/shared/audit"
+	"sessionguard/shared/delivery"
+	"sessionguard/shared/disown"
+	"sessionguard/shared/keys"
+	"sessionguard/shared/manifest"
+	"sessionguard/shared/secret/manager"
+	"sessionguard/shared/table"
+)
+
+// Due stores an alert's event and a delivery about user-1, and fills delivery_id.
+func (w *world) Due(status delivery.Status, to delivery.Entry) {
+	w.t.Helper()
+	settings, now := must(w.Runner.Tenants.Get(w.t.Context(), w.ID)), time.Now()
+	e := audit.Event{
+		ID: keys.NewID(now), Type: alert.Raised, Tenant: w.ID, UserID: "user-1", At: now,
+		Details: audit.Details(alert.Alert{Name: "Likely takeover", Summary: "A session scored 950 of 1000."}),
+	}
+	d := delivery.Of(e, to)
+	d.Status, w.Values["delivery_id"] = status, d.ID
+	if err := w.Runner.Store.Commit(w.t.Context(), audit.Append(settings.Policy, e), delivery.Save(settings, table.Doc[delivery.Delivery]{Key: d.Key(), Value: d})); err != nil {
+		w.t.Fatal(err)
+	}
+}
+
+func (w *world) deliveries() localtest.Answer {
+	return w.Call("GET /v1/admin/deliveries?user_id=user-1", nil)
+}
+
+func init() {
+	checks["dispatch/notice"] = func(t *testing.T, w *world) {
+		w.RaiseNotice()
+		w.Consume()
+		id := w.deliveries().Want(200, "deliveries.#", 1, "deliveries.0.source_id", w.Values["notice_id"]).Text("deliveries.0.id")
+		if queued := w.Queued(manifest.Outbox); len(queued) != 1 || !strings.Contains(queued[0], id) {
+			t.Errorf("the outbox holds %q", queued)
+		}
+	}
+	checks["dispatch/high-score"] = func(t *testing.T, w *world) {
+		w.SignIn()
+		w.Consume()
+		w.Consume()
+		w.Call("GET /v1/admin/alerts", nil).Want(200, "alerts.#", 1, "alerts.0.score", 870)
+	}
+	checks["notify/mail"] = func(t *testing.T, w *world) {
+		w.RaiseNotice()
+		w.Due(delivery.Queued, delivery.Entry{Channel: delivery.Mail, Kind: "account_sharing", Source: w.Values["notice_id"]})
+		w.Consume()
+		w.Consume()
+		sent := ministack.Mail(t, w.Email)
+		if len(sent) != 1 || sent[0].Get("Subject").Str == "" {
+			t.Fatalf("SES was given %v", sent)
+		}
+		w.Events("MAIL_SENT").Want(200, "events.#", 1)
+		w.Do("GET "+regexp.MustCompile(`/not-me/[\w.-]+`).FindString(sent[0].Raw), "", nil).Want(200)
+	}
+	checks["notify/sms"] = func(t *testing.T, w *world) {
+		phone := fmt.Sprintf("+1%03d55501%02d", 200+rand.N(800), rand.N(100))
+		w.Due(delivery.Queued, delivery.Entry{Channel: delivery.SMS, Kind: alert.MailKind, To: phone})
+		w.Consume()
+		w.Consume()
+		given := localtest.NewClient(t, ministack.Endpoint(t)).Do("GET /_ministack/sns/sms-messages", "", nil).Want(200)
+		if strings.Count(given.Body, "["+w.ID+"] Security alert: Likely takeover") != 1 || !strings.Contains(given.Body, phone) {
+			t.Errorf("SNS was given %s", given.Body)
+		}
+	}
+	checks["feedback/bounce"] = func(t *testing.T, w *world) {
+		w.Due(delivery.Sent, delivery.Entry{Channel: delivery.Mail, Kind: "account_sharing", To: w.Email})
+		w.Values["email"], w.Values["tenant_hex"] = w.Email, hex.EncodeToString([]byte(w.ID))
+		w.Consume()
+		w.Consume()
+		w.deliveries().Want(200, "deliveries.0.status", "bounced")
+		w.Events("MAIL_SUPPRESSED").Want(200, "events.#", 1)
+	}
+	// The API beside the binary takes a loopback target. The binary must not call it.
+	checks["webhook/event"] = func(t *testing.T, w *world) {
+		made := w.Call("POST /v1/admin/webhooks", J{"url": w.URL + "/dev/webhooks"}).Want(201)
+		w.Values["webhook_secret"] = made.Text("secret")
+		w.Due(delivery.Queued, delivery.Entry{Channel: delivery.Webhook, Kind: string(alert.Raised), WebhookID: made.Text("id")})
+		w.Consume()
+		w.Consume()
+		w.deliveries().Want(200, "deliveries.0.attempts", 1, "deliveries.0.last_error", "the target's name leads to an address that is not public")
+	}
+	checks["alerts/add-webhook"] = func(t *testing.T, w *world) {
+		made := w.HTTP().Want(201, "event_types", `["ALERT_RAISED"]`)
+		w.Values["webhook_secret"] = made.Text("secret")
+		w.Call("GET /v1/admin/webhooks", nil).Want(200, "webhooks.0.id", made.Text("id"))
+	}
+	checks["account/not-me"] = func(t *testing.T, w *world) {
+		s, links := w.SignIn(), disown.Links{Ring: manager.Ring(w.AWS.Config(), w.Env[manifest.LinkKey.Env()])}
+		w.Values["link_token"] = must(links.Sign(t.Context(), disown.Link{Tenant: w.ID, SessionID: s.ID, Expires: time.Now().Add(time.Hour)}))
+		w.HTTP().Want(200)
+		s.WantEnded("user")
+	}
+}

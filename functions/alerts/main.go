@@ -1,0 +1,18 @@
+// Command alerts manages mail templates, alert rules, webhooks and their deliveries.
+package main
+
+import (
+	"sessionguard/shared/api/alerts"
+	"sessionguard/shared/auth"
+	"sessionguard/shared/auth/provider"
+	"sessionguard/shared/deployed"
+	"sessionguard/shared/manifest"
+	"sessionguard/shared/secret/manager"
+	"sessionguard/shared/webhook"
+)
+
+func main() {
+	env := deployed.Load()
+	env.Tokens = provider.NewVerifier(auth.NewIssuers(env.Store, env.Tenants, env.Now), env.Now)
+	env.Serve(alerts.Routes(manager.Ring(env.AWS, deployed.Setting(manifest.WebhookKey.Env())), webhook.Guard{}))
+}

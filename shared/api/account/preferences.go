@@ -1,0 +1,63 @@
+package account
+
+import (
+	"context"
+
+	"sessionguard/shared/gateway"
+	"sessionguard/shared/manifest"
+	"sessionguard/shared/notice"
+	"sessionguard/shared/table"
+)
+
+type mailedKinds struct {
+	AccountSharing  *bool `json:"account_sharing,omitempty"`
+	UnusualActivity *bool `json:"unusual_activity,omitempty"`
+	UnknownDevice   *bool `json:"unknown_device,omitempty" doc:"While this is off, a new device is not in the inbox either."`
+}
+
+func (m *mailedKinds) byKind() map[notice.Kind]**bool {
+	return map[notice.Kind]**bool{
+		notice.AccountSharing: &m.AccountSharing, notice.UnusualActivity: &m.UnusualActivity, notice.UnknownDevice: &m.UnknownDevice,
+	}
+}
+
+type userPreferences struct {
+	Mail mailedKinds `json:"mail" doc:"Which kinds of notice are mailed."`
+}
+
+func (r routes) preferenceRoutes(a *gateway.API) {
+	gateway.Register(a, manifest.GetPreferences, gateway.Doc{ID: "getPreferences", Tag: "Notifications", Summary: "Read which notices are mailed to you"}, r.preferences)
+	gateway.Register(a, manifest.PatchPreferences, gateway.Doc{
+		ID: "patchPreferences", Tag: "Notifications", Summary: "Choose which notices are mailed to you", Description: "A kind that is left out stays as it is.",
+	}, r.choose)
+}
+
+func showPreferences(call *gateway.Call, p notice.Preferences) (*gateway.Reply[userPreferences], error) {
+	var shown userPreferences
+	for kind, field := range shown.Mail.byKind() {
+		*field = new(p.Mails(call.Session.Tenant.Policy.Notifications, kind))
+	}
+	return gateway.OK(shown)
+}
+
+func (r routes) preferences(ctx context.Context, call *gateway.Call, _ *struct{}) (*gateway.Reply[userPreferences], error) {
+	doc, err := table.Load[notice.Preferences](ctx, r.Store, notice.PreferencesKey(call.Session.Owner))
+	if err != nil {
+		return nil, err
+	}
+	return showPreferences(call, doc.Value)
+}
+
+func (r routes) choose(ctx context.Context, call *gateway.Call, in *struct{ Body userPreferences }) (*gateway.Reply[userPreferences], error) {
+	chosen := map[notice.Kind]bool{}
+	for kind, field := range in.Body.Mail.byKind() {
+		if *field != nil {
+			chosen[kind] = **field
+		}
+	}
+	p, err := notice.Choose(ctx, r.Store, call.Session.Tenant, call.Session.Account.UserID, chosen, r.Now())
+	if err != nil {
+		return nil, err
+	}
+	return showPreferences(call, p)
+}

@@ -1,0 +1,78 @@
+package alerts
+
+import (
+	"context"
+	"net/http"
+
+	"sessionguard/shared/delivery"
+	"sessionguard/shared/gateway"
+	"sessionguard/shared/manifest"
+	"sessionguard/shared/notify"
+)
+
+type deliveryQuery struct {
+	UserID    gateway.ID `query:"user_id"`
+	WebhookID string     `query:"webhook_id" maxLength:"64"`
+	Channel   string     `query:"channel" enum:"mail,sms,webhook"`
+	Status    string     `query:"status" enum:"queued,retrying,sent,held,skipped,failed,bounced,complained"`
+	gateway.Paged
+}
+
+type loggedDelivery delivery.Entry
+
+type deliveryLog struct {
+	Deliveries []loggedDelivery `json:"deliveries"`
+	gateway.More
+}
+
+type mailToResume struct {
+	Email gateway.Email `json:"email" minLength:"1"`
+}
+
+type mailResumed struct {
+	WasSuppressed bool `json:"was_suppressed"`
+}
+
+func (r routes) deliveryRoutes(a *gateway.API) {
+	gateway.Register(a, manifest.GetDeliveries, gateway.Doc{ID: "listDeliveries", Tag: "Deliveries", Summary: "List mail, SMS and webhook deliveries, newest first"}, r.deliveries)
+	gateway.Register(a, manifest.PostResendDelivery, gateway.Doc{
+		ID: "resendDelivery", Tag: "Deliveries", Summary: "Send a delivery again", Status: http.StatusAccepted,
+		Description: "Caps, preferences and suppressions apply as they do to any other.",
+	}, r.resend)
+	gateway.Register(a, manifest.PostResumeMail, gateway.Doc{ID: "resumeMail", Tag: "Deliveries", Summary: "Mail an address again after a bounce or complaint"}, r.resumeMail)
+}
+
+func (r routes) deliveries(ctx context.Context, call *gateway.Call, in *deliveryQuery) (*gateway.Reply[deliveryLog], error) {
+	filter := delivery.Filter{
+		Tenant: call.Tenant, UserID: string(in.UserID), WebhookID: in.WebhookID, Channel: delivery.Channel(in.Channel), Status: delivery.Status(in.Status),
+	}
+	page, err := delivery.Log(ctx, r.Store, filter, in.Page(), r.Now())
+	if err != nil {
+		return nil, err
+	}
+	return gateway.OK(deliveryLog{gateway.Each(page.Items, func(e delivery.Entry) loggedDelivery { return loggedDelivery(e) }), gateway.More{NextCursor: page.Next}})
+}
+
+func (r routes) resend(ctx context.Context, call *gateway.Call, in *byID) (*gateway.Reply[loggedDelivery], error) {
+	t, err := r.Tenants.Get(ctx, call.Tenant)
+	if err != nil {
+		return nil, err
+	}
+	entry, err := delivery.Resend(ctx, r.Store, t, in.ID, call.Actor, r.Now())
+	if err != nil {
+		return nil, err
+	}
+	return gateway.OK(loggedDelivery(entry))
+}
+
+func (r routes) resumeMail(ctx context.Context, call *gateway.Call, in *struct{ Body mailToResume }) (*gateway.Reply[mailResumed], error) {
+	t, err := r.Tenants.Get(ctx, call.Tenant)
+	if err != nil {
+		return nil, err
+	}
+	was, err := notify.Resume(ctx, r.Store, t, string(in.Body.Email), call.Actor, r.Now())
+	if err != nil {
+		return nil, err
+	}
+	return gateway.OK(mailResumed{was})
+}

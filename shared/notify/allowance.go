@@ -1,0 +1,62 @@
+package notify
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"sessionguard/shared/delivery"
+	"sessionguard/shared/keys"
+	"sessionguard/shared/table"
+)
+
+const day = 24 * time.Hour
+
+// An allowance caps what one recipient is sent. It counts by when deliveries were
+// due, so the backlog of an outage is not mistaken for a flood.
+type allowance struct {
+	key             table.Key
+	perHour, perDay int
+}
+
+// take counts a delivery, once however often it is tried, or holds it back.
+func (a allowance) take(ctx context.Context, s table.Store, d delivery.Delivery) error {
+	mark := keys.DerivedID(d.Since, d.ID)
+	return table.Retry(ctx, func() error {
+		doc, err := table.Load[[]string](ctx, s, a.key)
+		if err != nil || slices.Contains(doc.Value, mark) {
+			return err
+		}
+		if near(doc.Value, d.Since, time.Hour) >= a.perHour {
+			return delivery.Stop(delivery.Held, fmt.Sprintf("the recipient's cap of %d an hour is reached", a.perHour))
+		}
+		if near(doc.Value, d.Since, day) >= a.perDay {
+			return delivery.Stop(delivery.Held, fmt.Sprintf("the recipient's cap of %d a day is reached", a.perDay))
+		}
+		doc.Value = append(doc.Value, mark)
+		slices.Sort(doc.Value)
+		latest := keys.Time(doc.Value[len(doc.Value)-1])
+		doc.Value = slices.DeleteFunc(doc.Value, func(id string) bool { return latest.Sub(keys.Time(id)) > delivery.Patience })
+		return s.Commit(ctx, doc.Save("allowance").Expiring(latest.Add(delivery.Patience+day)))
+	})
+}
+
+// near counts the most marks that share a span with at. Deliveries come in any
+// order, so that span may begin before at and end after it.
+func near(marks []string, at time.Time, span time.Duration) (most int) {
+	times := []time.Time{at}
+	for _, mark := range marks {
+		if t := keys.Time(mark); t.Sub(at).Abs() < span {
+			times = append(times, t)
+		}
+	}
+	slices.SortFunc(times, time.Time.Compare)
+	for first, last := 0, 0; last < len(times); last++ {
+		for times[last].Sub(times[first]) >= span {
+			first++
+		}
+		most = max(most, last-first)
+	}
+	return most
+}

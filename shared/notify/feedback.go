@@ -1,0 +1,166 @@
+package notify
+
+import (
+	"context"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"sessionguard/shared/audit"
+	"sessionguard/shared/clock"
+	"sessionguard/shared/delivery"
+	"sessionguard/shared/fault"
+	"sessionguard/shared/keys"
+	"sessionguard/shared/mail"
+	"sessionguard/shared/table"
+	"sessionguard/shared/tenant"
+)
+
+// Audit event types of an address that is no longer mailed, and mailed again.
+const (
+	Suppressed audit.Type = "MAIL_SUPPRESSED"
+	Resumed    audit.Type = "MAIL_RESUMED"
+)
+
+// The tags that lead from SES's feedback to a delivery. The tenant's is in hex,
+// because a tag cannot hold a dot.
+const (
+	tenantTag   = "tenant"
+	deliveryTag = "delivery"
+)
+
+const suppressionLasts = 365 * day
+
+type suppression struct {
+	Status     delivery.Status `json:"cause"`
+	DeliveryID string          `json:"delivery_id"`
+}
+
+func suppressionKey(tenantID, address string) (table.Key, error) {
+	ascii, err := mail.Address(address)
+	return table.Key{PK: "SUPPRESSED#" + tenantID + "#" + keys.Hash("address", tenantID, strings.ToLower(ascii)), SK: "-"}, err
+}
+
+func loadSuppression(ctx context.Context, s table.Store, key table.Key, now time.Time) (table.Doc[suppression], bool, error) {
+	item, err := s.Get(ctx, table.State, key)
+	if err != nil {
+		return table.Doc[suppression]{}, false, err
+	}
+	doc, err := table.Decode[suppression](item)
+	return doc, doc.Exists() && !item.Expired(now), err
+}
+
+func (e errand) checkAddress(ctx context.Context) error {
+	key, err := suppressionKey(e.tenant.ID, e.delivery.To)
+	if err != nil {
+		return delivery.Stop(delivery.Skipped, err.Error())
+	}
+	doc, suppressed, err := loadSuppression(ctx, e.store, key, e.now)
+	if suppressed {
+		return delivery.Stop(delivery.Skipped, "the address is suppressed: it "+string(doc.Value.Status)+" earlier")
+	}
+	return err
+}
+
+// Resume lets an address be mailed again, and reports whether it was suppressed.
+func Resume(ctx context.Context, s table.Store, t tenant.Tenant, address string, actor audit.Actor, now time.Time) (bool, error) {
+	key, err := suppressionKey(t.ID, address)
+	if err != nil {
+		return false, fault.Invalid("email", "%v", err)
+	}
+	doc, suppressed, err := loadSuppression(ctx, s, key, now)
+	if err != nil || !suppressed {
+		return false, err
+	}
+	return true, table.CommitOnce(ctx, s,
+		table.Write{Action: table.Delete, In: table.State, Key: key, If: table.IfExists()},
+		audit.Append(t.Policy, audit.Event{Type: Resumed, Tenant: t.ID, Actor: actor, At: now, Details: audit.Details(doc.Value)}))
+}
+
+// Report is the part of an SES event that is read.
+type Report struct {
+	EventType string `json:"eventType"`
+	Bounce    struct {
+		Type string `json:"bounceType"`
+	} `json:"bounce,omitzero"`
+	Complaint struct {
+		Type string `json:"complaintFeedbackType"`
+	} `json:"complaint,omitzero"`
+	Mail struct {
+		Destination []string            `json:"destination"`
+		Tags        map[string][]string `json:"tags"`
+	} `json:"mail"`
+}
+
+func (r Report) tag(name string) string { return strings.Join(r.Mail.Tags[name], "") }
+
+// verdict returns what became of the mail, and whether to stop mailing its address.
+func (r Report) verdict() (status delivery.Status, cause string, stop bool) {
+	switch {
+	case r.EventType == "Bounce" && r.Bounce.Type == "Permanent":
+		return delivery.Bounced, "the address bounced, and is no longer mailed", true
+	case r.EventType == "Bounce":
+		return delivery.Bounced, "the mailbox did not take it this time", false
+	case r.EventType == "Complaint" && r.Complaint.Type != "not-spam":
+		return delivery.Complained, "the recipient marked it as spam, and is no longer mailed", true
+	default:
+		return "", "", false
+	}
+}
+
+// Feedback takes in bounces and complaints.
+type Feedback struct {
+	Store   table.Store
+	Tenants *tenant.Directory
+	Now     clock.Clock
+}
+
+// Handle takes one SES event from the feedback queue.
+func (f Feedback) Handle(ctx context.Context, body string) error {
+	if strings.HasPrefix(body, "Successfully validated SNS topic") {
+		return nil // what SES sends when its destination is set up
+	}
+	var report Report
+	if err := json.Unmarshal([]byte(body), &report); err != nil {
+		return fmt.Errorf("reading SES's event: %w", err)
+	}
+	status, _, _ := report.verdict()
+	tenantID, err := hex.DecodeString(report.tag(tenantTag))
+	if status == "" || err != nil || len(report.Mail.Destination) != 1 {
+		return nil // no news, or not about a mail of ours
+	}
+	t, err := f.Tenants.Get(ctx, string(tenantID))
+	if err == nil {
+		err = table.Retry(ctx, func() error { return f.record(ctx, t, report) })
+	}
+	if fault.Is(err, fault.Missing) {
+		return nil // erased since
+	}
+	return err
+}
+
+func (f Feedback) record(ctx context.Context, t tenant.Tenant, report Report) error {
+	status, cause, stop := report.verdict()
+	doc, err := delivery.Load(ctx, f.Store, t.ID, report.tag(deliveryTag))
+	d, now := &doc.Value, f.Now()
+	switch {
+	case err != nil || d.LastError == cause && d.Status == status || d.Status == delivery.Complained:
+		return err // a repeat must not undo an admin's Resume
+	case d.Status.Open():
+		return errors.New("the mail is not marked as sent yet")
+	}
+	d.Status, d.LastError = status, cause
+	writes := []table.Write{delivery.Save(t, doc)}
+	if key, err := suppressionKey(t.ID, report.Mail.Destination[0]); stop && err == nil {
+		why := suppression{status, d.ID}
+		put := table.Insert(key, "suppression", why).Expiring(now.Add(suppressionLasts))
+		put.If = table.Cond{}
+		writes = append(writes, put, audit.Append(t.Policy, audit.Event{
+			Type: Suppressed, Tenant: t.ID, UserID: d.UserID, Actor: audit.System, At: now, Details: audit.Details(why),
+		}))
+	}
+	return f.Store.Commit(ctx, writes...)
+}

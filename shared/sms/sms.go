@@ -1,0 +1,24 @@
+// Package sms describes an outgoing text message.
+package sms
+
+import (
+	"context"
+	"errors"
+)
+
+// Message is one text to one phone.
+type Message struct {
+	// To is in E.164 form, such as +15555550100.
+	To   string `json:"to"`
+	Text string `json:"text"`
+}
+
+// Sender sends texts. It has no way to recognise a repeat.
+type Sender interface {
+	// Send returns nil once the provider has accepted the message. An error
+	// other than ErrNumber is passing, or needs an operator: keep the message.
+	Send(ctx context.Context, m Message) error
+}
+
+// ErrNumber means that the provider will never send to the number.
+var ErrNumber = errors.New("the provider does not take the phone number")

@@ -1,0 +1,137 @@
+package webhook
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"strconv"
+	"strings"
+	"time"
+
+	standardwebhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
+
+	"sessionguard/shared/audit"
+	"sessionguard/shared/delivery"
+	"sessionguard/shared/fault"
+	"sessionguard/shared/secret"
+	"sessionguard/shared/table"
+	"sessionguard/shared/tenant"
+)
+
+const answerTimeout = 10 * time.Second
+
+var schedule = []time.Duration{10 * time.Second, time.Minute, 5 * time.Minute, 30 * time.Minute, 2 * time.Hour, 5 * time.Hour, 10 * time.Hour, 24 * time.Hour}
+
+type payload struct {
+	Type      audit.Type  `json:"type"`
+	Timestamp time.Time   `json:"timestamp"`
+	Data      audit.Event `json:"data"`
+}
+
+// Poster calls endpoints.
+type Poster struct {
+	// Client comes from [Guard.Client].
+	Client *http.Client
+	Ring   *secret.Ring
+}
+
+// On returns the worker, set to deliver through this poster.
+func (p Poster) On(w delivery.Worker) delivery.Worker {
+	w.Schedule, w.Admit = schedule, new(lanes).admit
+	w.Send = func(ctx context.Context, t tenant.Tenant, d *delivery.Delivery) error {
+		endpoint, err := Endpoints.Find(ctx, w.Store, t.ID, d.WebhookID)
+		switch {
+		case fault.Is(err, fault.Missing):
+			return delivery.Stop(delivery.Skipped, "the webhook was deleted")
+		case err != nil:
+			return err
+		case endpoint.Disabled:
+			return delivery.Stop(delivery.Skipped, "the webhook is disabled")
+		}
+		d.To = endpoint.Host()
+		event, err := d.Event(ctx, w.Store)
+		if err != nil {
+			return err
+		}
+		secrets, err := endpoint.secrets(ctx, p.Ring, w.Now())
+		if err != nil {
+			return err
+		}
+		return p.post(ctx, endpoint.URL, d.ID, table.JSON(payload{event.Type, event.At, event}).Text(), secrets)
+	}
+	return w
+}
+
+// sign uses the machine's clock, which is what the receiver compares with.
+func sign(h http.Header, id, body string, secrets [][]byte) error {
+	now := time.Now()
+	var signatures []string
+	for _, key := range secrets {
+		signer, err := standardwebhooks.NewWebhookRaw(key)
+		if err != nil {
+			return err
+		}
+		signature, err := signer.Sign(id, now, []byte(body))
+		if err != nil {
+			return err
+		}
+		signatures = append(signatures, signature)
+	}
+	h.Set(standardwebhooks.HeaderWebhookID, id)
+	h.Set(standardwebhooks.HeaderWebhookTimestamp, strconv.FormatInt(now.Unix(), 10))
+	h.Set(standardwebhooks.HeaderWebhookSignature, strings.Join(signatures, " "))
+	return nil
+}
+
+func (p Poster) post(ctx context.Context, target, id, body string, secrets [][]byte) error {
+	ctx, cancel := context.WithTimeout(ctx, answerTimeout)
+	defer cancel()
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, target, strings.NewReader(body))
+	if err != nil {
+		return delivery.Stop(delivery.Failed, "the URL cannot be called")
+	}
+	request.Header.Set("Content-Type", "application/json")
+	request.Header.Set("User-Agent", "sessionguard")
+	if err := sign(request.Header, id, body, secrets); err != nil {
+		return err
+	}
+	response, err := p.Client.Do(request)
+	if err != nil {
+		return delivery.Again(causeOf(err), nil) // the error itself holds the URL
+	}
+	defer response.Body.Close()
+	_, _ = io.CopyN(io.Discard, response.Body, 16<<10) // only so that the connection can be used again
+
+	answered := fmt.Sprintf("the target answered %d", response.StatusCode)
+	switch status := response.StatusCode; {
+	case status/100 == 2:
+		return nil
+	case status/100 == 3:
+		return delivery.Again(answered+", and redirects are not followed", nil)
+	case status == http.StatusGone:
+		return delivery.Stop(delivery.Failed, answered)
+	default:
+		return delivery.Again(answered, nil)
+	}
+}
+
+func causeOf(err error) string {
+	_, unknownName := errors.AsType[*net.DNSError](err)
+	_, badCertificate := errors.AsType[*tls.CertificateVerificationError](err)
+	switch {
+	case errors.Is(err, errNotPublic):
+		return "the target's name leads to an address that is not public"
+	case unknownName:
+		return "the target's name could not be looked up"
+	case badCertificate:
+		return "the target's certificate is not trusted, or not for its name"
+	case errors.Is(err, context.DeadlineExceeded):
+		return "the target did not answer in time"
+	default:
+		return "the connection failed"
+	}
+}
