@@ -1,0 +1,76 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net/netip"
+	"os"
+	"path/filepath"
+
+	"sessionguard/shared/geo"
+	"sessionguard/shared/place"
+)
+
+// geoStore is where geo files are installed: dev's directory or a stack's bucket.
+type geoStore interface {
+	Upload(ctx context.Context, path string) error
+	Inspect(context.Context) (coverage geo.Coverage, problems []error, err error)
+	Lookup(context.Context, netip.Addr) (place.Place, error)
+}
+
+type geoTarget struct {
+	Data string `default:".data" placeholder:"DIR" help:"The data directory of sessionguard dev (default: .data)."`
+}
+
+func (t geoTarget) open(ctx context.Context) (geoStore, error) {
+	return geoFolder(geoDir(t.Data)), nil
+}
+
+func (t geoTarget) takesHold() string {
+	return "sessionguard dev finds it in " + geoDir(t.Data) + " when it next starts."
+}
+
+type geoFolder string
+
+// Upload renames a copy into place, because a running dev has the old file mapped.
+func (f geoFolder) Upload(_ context.Context, path string) error {
+	if err := os.MkdirAll(string(f), 0o700); err != nil {
+		return err
+	}
+	source, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	copied, err := os.CreateTemp(string(f), ".new")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(copied.Name())
+	_, err = io.Copy(copied, source)
+	if err := errors.Join(err, copied.Sync(), copied.Close()); err != nil {
+		return err
+	}
+	return os.Rename(copied.Name(), filepath.Join(string(f), filepath.Base(path)))
+}
+
+func (f geoFolder) locator() (*geo.Locator, error) {
+	paths, err := geo.FilesIn(string(f))
+	if err != nil {
+		return nil, err
+	}
+	return geo.Open(paths...)
+}
+
+func (f geoFolder) Inspect(context.Context) (geo.Coverage, []error, error) {
+	l, err := f.locator()
+	coverage := l.Coverage()
+	return coverage, nil, errors.Join(err, l.Close())
+}
+
+func (f geoFolder) Lookup(_ context.Context, address netip.Addr) (place.Place, error) {
+	l, err := f.locator()
+	found := l.Locate(address)
+	return found, errors.Join(err, l.Close())
+}
