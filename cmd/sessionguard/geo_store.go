@@ -8,7 +8,10 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/aws/aws-sdk-go-v2/config"
+
 	"sessionguard/shared/geo"
+	"sessionguard/shared/geo/s3geo"
 	"sessionguard/shared/place"
 )
 
@@ -20,14 +23,28 @@ type geoStore interface {
 }
 
 type geoTarget struct {
-	Data string `default:".data" placeholder:"DIR" help:"The data directory of sessionguard dev (default: .data)."`
+	Data   string `default:".data" placeholder:"DIR" help:"The data directory of sessionguard dev (default: .data)."`
+	Bucket string `placeholder:"NAME" help:"A stack's geo bucket, to use in place of that directory."`
 }
 
 func (t geoTarget) open(ctx context.Context) (geoStore, error) {
-	return geoFolder(geoDir(t.Data)), nil
+	if t.Bucket == "" {
+		return geoFolder(geoDir(t.Data)), nil
+	}
+	cfg, err := config.LoadDefaultConfig(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if cfg.Region == "" {
+		return nil, errors.New("set AWS_REGION to the stack's region")
+	}
+	return s3geo.New(cfg, t.Bucket), nil
 }
 
 func (t geoTarget) takesHold() string {
+	if t.Bucket != "" {
+		return "The functions pick it up within five minutes."
+	}
 	return "sessionguard dev finds it in " + geoDir(t.Data) + " when it next starts."
 }
 

@@ -85,5 +85,5 @@ func TestDevFindsInstalledGeoDataAndABadFileReplacesNothing(t *testing.T) {
 	tn, _, _ := startDev(t, localstack.Options{Data: data})
 	tn.Open("user-1", "laptop", localtest.J{"ip_address": "203.0.113.9"})
 	tn.Drain()
-	tn.Get("/v1/admin/sessions?user_id=user-1", tn.Key).Want(200, "sessions.0.geo_country", "ES")
+	tn.Call("GET /v1/admin/sessions?user_id=user-1", nil).Want(200, "sessions.0.geo_country", "ES")
 }

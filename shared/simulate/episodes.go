@@ -13,7 +13,7 @@ type Episode string
 // The episodes.
 const (
 	// CredentialStuffing tries up to 40 accounts from one address, and gets into the last two.
-	CredentialStuffing Episode = "credential_stuffing"
+	CredentialStuffing Episode = "credential_stuffing" //nolint:gosec // a name, not a credential
 	// PastedID is a stranger who pastes the id, hesitates and moves by keyboard.
 	PastedID Episode = "pasted_id"
 	// StolenPhone is the owner's phone in another hand and town, without its SIM.
