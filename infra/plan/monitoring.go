@@ -2,9 +2,11 @@ package plan
 
 import (
 	"encoding/json"
+	"slices"
 	"time"
 
 	"sessionguard/shared/manifest"
+	"sessionguard/shared/telemetry"
 )
 
 // Metric is a CloudWatch metric with at most one dimension.
@@ -39,6 +41,11 @@ func functionMetric(f *manifest.Function, name, statistic string) Metric {
 	return Metric{"AWS/Lambda", name, statistic, "FunctionName", Ref(FunctionID(f))}
 }
 
+// embedded is a count that a function writes into its log.
+func embedded(f *manifest.Function, name telemetry.Metric) Metric {
+	return Metric{telemetry.Namespace, string(name), "Sum", telemetry.Dimension, Ref(FunctionID(f))}
+}
+
 func queueMetric(id, name string) Metric {
 	return Metric{"AWS/SQS", name, "Maximum", "QueueName", Attr(id, "QueueName")}
 }
@@ -59,6 +66,11 @@ func (m Manifest) Alarms() []Alarm {
 	}
 	for _, f := range m.Functions {
 		all = append(all, Alarm{f.Name + "-errors", "The function failed, crashed or timed out.", functionMetric(f, "Errors", "Sum"), 1, 1})
+		// One failure is retried and forgotten; two periods running is a fault.
+		all = append(all, Alarm{f.Name + "-failures", "The function keeps answering 5xx or handing work back. Its log has the cause.", embedded(f, telemetry.Failures), 1, 2})
+		if f.Queue != nil && slices.Contains(f.Grants, manifest.SendMail) {
+			all = append(all, Alarm{f.Name + "-mail-refused", "SES refuses to send. Run sessionguard doctor.", embedded(f, telemetry.MailRefused), 1, 1})
+		}
 		if f.Stream == nil {
 			continue
 		}
@@ -114,6 +126,14 @@ func (m Manifest) Dashboard() Expr {
 	}
 	plot("API latency, p99 (ms)", apiMetric("Latency", "p99"))
 	for _, f := range m.Functions {
+		switch f {
+		case manifest.Login:
+			plot("Logins", embedded(f, telemetry.Logins))
+			plot("Logins", embedded(f, telemetry.LoginsRefused))
+		case manifest.PIN:
+			plot("PINs refused", embedded(f, telemetry.PINsRefused))
+		}
+		plot("Failed requests, records and messages", embedded(f, telemetry.Failures))
 		plot("Invocations", functionMetric(f, "Invocations", "Sum"))
 		plot("Function errors", functionMetric(f, "Errors", "Sum"))
 		plot("Function throttles", functionMetric(f, "Throttles", "Sum"))

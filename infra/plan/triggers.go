@@ -30,6 +30,10 @@ const (
 	DeadLetterRetention = 14 * 24 * time.Hour
 )
 
+// SystemLogLevel drops the lines that Lambda itself writes for every invocation
+// that went well, which would be most of the log.
+const SystemLogLevel = "WARN"
+
 // AccessLogFormat logs the route and not the path, which can hold a token.
 const AccessLogFormat = `{"request_id":"$context.requestId","time":"$context.requestTime","ip":"$context.identity.sourceIp",` +
 	`"route":"$context.routeKey","status":"$context.status","latency_ms":"$context.responseLatency",` +

@@ -43,7 +43,7 @@ func (rs *resources) function(f *manifest.Function) {
 		"Architectures": []*yaml.Node{ref("Architecture")},
 		"MemorySize":    f.MemoryMB, "Timeout": seconds(f.Timeout),
 		"Environment":   props{"Variables": env},
-		"LoggingConfig": props{"LogGroup": ref(plan.LogsID(f))},
+		"LoggingConfig": props{"LogGroup": ref(plan.LogsID(f)), "LogFormat": "JSON", "SystemLogLevel": plan.SystemLogLevel, "ApplicationLogLevel": "INFO"},
 		"Role":          text(plan.ARN(plan.ID(f.Name, "Role"))),
 	})
 	function.Metadata = props{"BuildMethod": "go1.x", "BuildProperties": props{"TrimGoPath": true}}

@@ -28,6 +28,10 @@ func (b builder) function(f *manifest.Function, code string) {
 		Environment:  b.environment(f),
 		LogGroup:     b.logGroup(plan.LogsID(f), "/aws/lambda/"+plan.Named(f.Name)),
 		Role:         b.role(f),
+
+		LoggingFormat:         awslambda.LoggingFormat_JSON,
+		SystemLogLevelV2:      plan.SystemLogLevel,
+		ApplicationLogLevelV2: awslambda.ApplicationLogLevel_INFO,
 	}))
 	switch {
 	case f.Stream != nil:

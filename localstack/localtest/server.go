@@ -7,6 +7,7 @@ import (
 
 	"sessionguard/localstack"
 	"sessionguard/localstack/ministack"
+	"sessionguard/localstack/roles"
 )
 
 // Server is a product of the test's own, with its own clock and data.
@@ -16,16 +17,19 @@ type Server struct {
 }
 
 // Start runs the product until the test ends: on bbolt, unless the options name
-// an emulator.
+// an emulator. The test fails if a function uses a table, a queue or mail in a
+// way that its IAM role does not allow.
 func Start(t testing.TB, o localstack.Options) *Server {
 	t.Helper()
 	if o.Data == "" {
 		o.Data, o.NoSync = t.TempDir(), true
 	}
-	runner, err := localstack.Start(context.Background(), o)
+	guard := roles.Guard{Caller: localstack.FunctionOf, Report: func(err error) { t.Error(err) }}
+	runner, err := localstack.Start(context.Background(), guarded(o, guard))
 	if err != nil {
 		t.Fatal(err)
 	}
+	runner.Services.GuardQueues(guard.Queue)
 	t.Cleanup(func() {
 		if err := runner.Close(); err != nil {
 			t.Error(err)

@@ -46,7 +46,7 @@ func (l *local) Store() table.Store { return l.db }
 func (l *local) Mail() mail.Sender { return recorder{db: l.db} }
 
 func (l *local) Queue(q *manifest.Queue) queue.Sender {
-	return localQueue{l.runner, l.db.Queue(q.Name)}
+	return guardedQueue{l.runner, q, localQueue{l.runner, l.db.Queue(q.Name)}}
 }
 
 func (l *local) relays(Triggers) []func(context.Context) error { return nil }

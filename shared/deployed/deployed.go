@@ -18,6 +18,7 @@ import (
 	"sessionguard/shared/gateway"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/table/dynamo"
+	"sessionguard/shared/telemetry"
 )
 
 // Env is a function's surroundings.
@@ -28,7 +29,7 @@ type Env struct {
 
 // Load reads the environment.
 func Load() Env {
-	slog.SetDefault(slog.New(slog.NewJSONHandler(os.Stdout, nil)))
+	slog.SetDefault(telemetry.Logger(os.Stdout))
 	cfg := Must(config.LoadDefaultConfig(context.Background()))
 	store := dynamo.New(cfg, dynamo.Tables{State: Setting(manifest.EnvStateTable), Events: Setting(manifest.EnvEventsTable)})
 	deps := gateway.NewDeps(store, clock.System)
@@ -63,4 +64,6 @@ func (e Env) Serve(routes func(*gateway.API, gateway.Deps)) {
 }
 
 // Start runs a function's handler.
-func Start[In, Out any](handler func(context.Context, In) (Out, error)) { lambda.Start(handler) }
+func Start[In, Out any](handler func(context.Context, In) (Out, error)) {
+	lambda.Start(observed(handler))
+}

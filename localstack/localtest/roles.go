@@ -1,0 +1,20 @@
+package localtest
+
+import (
+	"sessionguard/localstack"
+	"sessionguard/localstack/roles"
+)
+
+// guarded puts the guard beneath the test's own wrappers, where AWS would be.
+func guarded(o localstack.Options, guard roles.Guard) localstack.Options {
+	o.WrapStore = stacked(o.WrapStore, guard.Store)
+	o.WrapMail = stacked(o.WrapMail, guard.Mail)
+	return o
+}
+
+func stacked[T any](outer, inner func(T) T) func(T) T {
+	if outer == nil {
+		return inner
+	}
+	return func(next T) T { return outer(inner(next)) }
+}
