@@ -42,6 +42,12 @@ type Key struct {
 	RevokedAt   time.Time             `json:"revoked_at,omitzero"`
 }
 
+// NewKey is a key with its text, as it is shown once.
+type NewKey struct {
+	Key
+	Text string `json:"api_key"`
+}
+
 type storedKey struct {
 	Key
 	Hash string `json:"hash"`

@@ -87,6 +87,11 @@ func requestOf(ctx context.Context, event events.APIGatewayV2HTTPRequest, h http
 		Body: io.NopCloser(bytes.NewReader(body)), ContentLength: int64(len(body)),
 	}).WithContext(ctx)
 	for name, value := range event.PathParameters {
+		// API Gateway decodes a path before it routes, so an id with / or % comes
+		// in the query string, with "-" in its place.
+		if value == "-" {
+			value = cmp.Or(r.URL.Query().Get(name), value)
+		}
 		r.SetPathValue(name, value)
 	}
 	return r, nil

@@ -9,6 +9,7 @@ type routes struct{ gateway.Deps }
 func Routes(a *gateway.API, d gateway.Deps) {
 	r := routes{d}
 	r.policyRoutes(a)
+	r.keyRoutes(a)
 	r.userRoutes(a)
 	r.reviewRoutes(a)
 	r.terminateRoutes(a)

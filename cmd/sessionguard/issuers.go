@@ -1,0 +1,103 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"sessionguard/infra/operate"
+	"sessionguard/shared/audit"
+	"sessionguard/shared/auth"
+	"sessionguard/shared/table"
+)
+
+func init() {
+	verbs = append(verbs, verb{"issuers", groupStack, "Choose the identity providers whose tokens are accepted.", &struct {
+		Add    addIssuer    `cmd:"" help:"Trust an issuer and audience, or replace how its claims are read."`
+		List   listIssuers  `cmd:"" help:"List a tenant's issuers, or the operator's."`
+		Remove removeIssuer `cmd:"" aliases:"revoke" help:"Stop trusting an issuer and audience."`
+	}{}})
+}
+
+type issuerFlags struct {
+	Issuer    string `placeholder:"URL" help:"The identity provider, exactly as in its tokens' iss claim."`
+	Audience  string `help:"The audience that tokens must have."`
+	AdminRole string `placeholder:"ROLE" help:"The role that gives every permission; on the operator's issuer, that makes a superadmin."`
+	Claim     struct {
+		User        string `placeholder:"CLAIM" help:"The claim with the user's id (default: sub)."`
+		Email       string `placeholder:"CLAIM" help:"The claim with the address (default: email)."`
+		Name        string `placeholder:"CLAIM" help:"The claim with the name (default: name)."`
+		Audience    string `placeholder:"CLAIM" help:"The claim with the audience (default: aud)."`
+		Roles       string `placeholder:"CLAIM" help:"The claim with the roles, such as realm_access.roles (default: roles)."`
+		Permissions string `placeholder:"CLAIM" help:"The claim with the permissions (default: permissions)."`
+		Group       string `placeholder:"CLAIM" help:"The claim with the user's group."`
+		Tenant      string `placeholder:"CLAIM" help:"The claim that must equal the tenant's id, where tenants share an issuer."`
+	} `embed:"" prefix:"claim-"`
+}
+
+func (f issuerFlags) issuer(tenantID string) auth.Issuer {
+	return auth.Issuer{Tenant: tenantID, URL: f.Issuer, Audience: f.Audience, AdminRole: f.AdminRole, Claims: auth.Claims(f.Claim)}
+}
+
+type issuerOwner struct {
+	stackFlags
+	Tenant   string `xor:"owner" required:"" help:"The tenant whose issuer it is."`
+	Operator bool   `xor:"owner" required:"" help:"The operator's own issuer, whose admins act in every tenant."`
+}
+
+// owner checks a tenant first, so that --tenant '*' cannot stand for the operator.
+func (o issuerOwner) owner(ctx context.Context, s *operate.Stack) (string, error) {
+	if o.Operator {
+		return auth.OperatorTenant, nil
+	}
+	t, err := s.Tenants.Get(ctx, o.Tenant)
+	return t.ID, err
+}
+
+type addIssuer struct {
+	issuerOwner
+	issuerFlags
+}
+
+func (c *addIssuer) Run(ctx context.Context) error {
+	return onStack(ctx, c.stackFlags, func(s *operate.Stack) (auth.Issuer, string, error) {
+		owner, err := c.owner(ctx, s)
+		if err == nil {
+			err = s.Issuers.Save(ctx, c.issuer(owner), audit.Operator)
+		}
+		return c.issuer(owner), ifDone(err, "Tokens from %s for %s are accepted within 10 seconds.", c.Issuer, c.Audience), err
+	})
+}
+
+type removeIssuer struct {
+	issuerOwner
+	Issuer   string `required:"" placeholder:"URL" help:"The issuer, as listed."`
+	Audience string `required:"" help:"Its audience, as listed."`
+}
+
+func (c *removeIssuer) Run(ctx context.Context) error {
+	return onStack(ctx, c.stackFlags, func(s *operate.Stack) (auth.Issuer, string, error) {
+		owner, err := c.owner(ctx, s)
+		issuer := auth.Issuer{Tenant: owner, URL: c.Issuer, Audience: c.Audience}
+		if err == nil {
+			err = s.Issuers.Remove(ctx, issuer, audit.Operator)
+		}
+		return issuer, ifDone(err, "Its tokens are refused within 10 seconds. Sessions that they opened stay live."), err
+	})
+}
+
+type listIssuers struct{ issuerOwner }
+
+func (c *listIssuers) Run(ctx context.Context) error {
+	return onStack(ctx, c.stackFlags, func(s *operate.Stack) ([]auth.Issuer, string, error) {
+		owner, err := c.owner(ctx, s)
+		if err != nil {
+			return nil, "", err
+		}
+		all, err := s.Issuers.List(ctx, owner)
+		text := "ISSUER\tAUDIENCE\tADMIN ROLE\tCLAIMS"
+		for _, i := range all {
+			text += fmt.Sprintf("\n%s\t%s\t%s\t%s", i.URL, i.Audience, i.AdminRole, table.JSON(i.Claims).Text())
+		}
+		return all, ifDone(err, "%s", text), err
+	})
+}

@@ -1,0 +1,89 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"text/tabwriter"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/config"
+
+	"sessionguard/infra/operate"
+	"sessionguard/localstack/services"
+)
+
+const groupStack = "Manage a deployment:"
+
+// stackFlags are the flags of every verb that acts on a deployment.
+type stackFlags struct {
+	Stack       string `env:"SESSIONGUARD_STACK" placeholder:"NAME" help:"The CloudFormation stack, such as sessionguard-prod."`
+	Region      string `help:"Its AWS region, if not the default one."`
+	Profile     string `help:"The AWS profile to use."`
+	AWSEndpoint string `name:"aws-endpoint" placeholder:"URL" help:"Use an emulator, with dummy credentials."`
+	JSON        bool   `help:"Print JSON."`
+}
+
+func (f stackFlags) open(ctx context.Context) (*operate.Stack, error) {
+	if f.Stack == "" {
+		return nil, usageError{errors.New("name the deployment with --stack or SESSIONGUARD_STACK")}
+	}
+	cfg, err := f.config(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return operate.Open(ctx, cfg, f.Stack)
+}
+
+func (f stackFlags) config(ctx context.Context) (aws.Config, error) {
+	if f.AWSEndpoint == "" {
+		cfg, err := config.LoadDefaultConfig(ctx, config.WithRegion(f.Region), config.WithSharedConfigProfile(f.Profile))
+		if err == nil && cfg.Region == "" {
+			err = usageError{errors.New("no AWS region is set: pass --region or --profile, or set AWS_REGION")}
+		}
+		return cfg, err
+	}
+	if u, err := url.Parse(f.AWSEndpoint); err != nil || u.Host == "" {
+		return aws.Config{}, usageError{fmt.Errorf("--aws-endpoint %q is not a URL like http://127.0.0.1:4566", f.AWSEndpoint)}
+	}
+	cfg := services.Config(f.AWSEndpoint)
+	cfg.Region = cmp.Or(f.Region, cfg.Region)
+	return cfg, nil
+}
+
+// stackVerb does a verb's work, and returns its result for --json and as text,
+// in which tabs make columns. A result that comes with an error is still shown.
+type stackVerb[T any] func(*operate.Stack) (result T, text string, err error)
+
+func onStack[T any](ctx context.Context, f stackFlags, do stackVerb[T]) error {
+	s, err := f.open(ctx)
+	if err != nil {
+		return err
+	}
+	result, text, err := do(s)
+	if text == "" {
+		return err
+	}
+	return errors.Join(err, showResult(f, result, text))
+}
+
+func showResult[T any](f stackFlags, result T, text string) error {
+	if f.JSON {
+		return json.NewEncoder(os.Stdout).Encode(result)
+	}
+	columns := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(columns, text)
+	return columns.Flush()
+}
+
+// ifDone returns text only if the work succeeded.
+func ifDone(err error, format string, args ...any) string {
+	if err != nil {
+		return ""
+	}
+	return fmt.Sprintf(format, args...)
+}
