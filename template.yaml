@@ -150,7 +150,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-account
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref AccountLogs
+        SystemLogLevel: WARN
       MemorySize: 128
       Role: !GetAtt AccountRole.Arn
       Runtime: provided.al2023
@@ -303,7 +306,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-admin
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref AdminLogs
+        SystemLogLevel: WARN
       MemorySize: 256
       Role: !GetAtt AdminRole.Arn
       Runtime: provided.al2023
@@ -432,6 +438,24 @@ Resources:
       ApiId: !Ref Api
       RouteKey: POST /v1/admin/sessions/terminate
       Target: !Sub integrations/${AdminIntegration}
+  GetV1AdminKeysRoute597F:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/keys
+      Target: !Sub integrations/${AdminIntegration}
+  PostV1AdminKeysRoute597F:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/keys
+      Target: !Sub integrations/${AdminIntegration}
+  PostV1AdminKeysXRevokeRoute87E5:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/keys/{key_id}/revoke
+      Target: !Sub integrations/${AdminIntegration}
   AlertsFunction:
     Type: AWS::Serverless::Function
     Metadata:
@@ -458,7 +482,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-alerts
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref AlertsLogs
+        SystemLogLevel: WARN
       MemorySize: 256
       Role: !GetAtt AlertsRole.Arn
       Runtime: provided.al2023
@@ -711,7 +738,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-anomaly
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref AnomalyLogs
+        SystemLogLevel: WARN
       MemorySize: 256
       Role: !GetAtt AnomalyRole.Arn
       Runtime: provided.al2023
@@ -819,7 +849,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-audit
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref AuditLogs
+        SystemLogLevel: WARN
       MemorySize: 256
       Role: !GetAtt AuditRole.Arn
       Runtime: provided.al2023
@@ -916,7 +949,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-detection
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref DetectionLogs
+        SystemLogLevel: WARN
       MemorySize: 256
       Role: !GetAtt DetectionRole.Arn
       Runtime: provided.al2023
@@ -1094,7 +1130,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-dispatch
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref DispatchLogs
+        SystemLogLevel: WARN
       MemorySize: 128
       Role: !GetAtt DispatchRole.Arn
       Runtime: provided.al2023
@@ -1210,7 +1249,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-feedback
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref FeedbackLogs
+        SystemLogLevel: WARN
       MemorySize: 128
       Role: !GetAtt FeedbackRole.Arn
       Runtime: provided.al2023
@@ -1298,7 +1340,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-heartbeat
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref HeartbeatLogs
+        SystemLogLevel: WARN
       MemorySize: 128
       Role: !GetAtt HeartbeatRole.Arn
       Runtime: provided.al2023
@@ -1405,7 +1450,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-login
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref LoginLogs
+        SystemLogLevel: WARN
       MemorySize: 256
       Role: !GetAtt LoginRole.Arn
       Runtime: provided.al2023
@@ -1521,7 +1569,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-meta
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref MetaLogs
+        SystemLogLevel: WARN
       MemorySize: 128
       Role: !GetAtt MetaRole.Arn
       Runtime: provided.al2023
@@ -1630,7 +1681,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-notify
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref NotifyLogs
+        SystemLogLevel: WARN
       MemorySize: 128
       Role: !GetAtt NotifyRole.Arn
       Runtime: provided.al2023
@@ -1753,7 +1807,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-pin
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref PinLogs
+        SystemLogLevel: WARN
       MemorySize: 1024
       Role: !GetAtt PinRole.Arn
       Runtime: provided.al2023
@@ -1894,7 +1951,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-search
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref SearchLogs
+        SystemLogLevel: WARN
       MemorySize: 512
       Role: !GetAtt SearchRole.Arn
       Runtime: provided.al2023
@@ -2041,7 +2101,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-strike
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref StrikeLogs
+        SystemLogLevel: WARN
       MemorySize: 128
       Role: !GetAtt StrikeRole.Arn
       Runtime: provided.al2023
@@ -2139,7 +2202,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-terminate
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref TerminateLogs
+        SystemLogLevel: WARN
       MemorySize: 128
       Role: !GetAtt TerminateRole.Arn
       Runtime: provided.al2023
@@ -2261,7 +2327,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-webhook
       Handler: bootstrap
       LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
         LogGroup: !Ref WebhookLogs
+        SystemLogLevel: WARN
       MemorySize: 128
       Role: !GetAtt WebhookRole.Arn
       Runtime: provided.al2023
@@ -2919,6 +2988,24 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  AccountFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-account-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref AccountFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   AdminErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -2933,6 +3020,24 @@ Resources:
       EvaluationPeriods: 1
       MetricName: Errors
       Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  AdminFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-admin-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref AdminFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
       Period: 300
       Statistic: Sum
       Threshold: 1
@@ -2955,6 +3060,24 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  AlertsFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-alerts-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref AlertsFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   AnomalyErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -2969,6 +3092,24 @@ Resources:
       EvaluationPeriods: 1
       MetricName: Errors
       Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  AnomalyFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-anomaly-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref AnomalyFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
       Period: 300
       Statistic: Sum
       Threshold: 1
@@ -3027,6 +3168,24 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  AuditFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-audit-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref AuditFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   DetectionErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -3045,6 +3204,24 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  DetectionFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-detection-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref DetectionFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   DispatchErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -3059,6 +3236,24 @@ Resources:
       EvaluationPeriods: 1
       MetricName: Errors
       Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  DispatchFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-dispatch-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref DispatchFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
       Period: 300
       Statistic: Sum
       Threshold: 1
@@ -3117,6 +3312,24 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  FeedbackFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-feedback-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref FeedbackFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   HeartbeatErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -3131,6 +3344,24 @@ Resources:
       EvaluationPeriods: 1
       MetricName: Errors
       Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  HeartbeatFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-heartbeat-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref HeartbeatFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
       Period: 300
       Statistic: Sum
       Threshold: 1
@@ -3153,6 +3384,24 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  LoginFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-login-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref LoginFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   MetaErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -3167,6 +3416,24 @@ Resources:
       EvaluationPeriods: 1
       MetricName: Errors
       Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  MetaFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-meta-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref MetaFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
       Period: 300
       Statistic: Sum
       Threshold: 1
@@ -3189,6 +3456,42 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  NotifyFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-notify-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref NotifyFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  NotifyMailRefusedAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: SES refuses to send. Run sessionguard doctor.
+      AlarmName: !Sub ${AWS::StackName}-notify-mail-refused
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref NotifyFunction
+      EvaluationPeriods: 1
+      MetricName: MailRefused
+      Namespace: sessionguard
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   PinErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -3203,6 +3506,24 @@ Resources:
       EvaluationPeriods: 1
       MetricName: Errors
       Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  PinFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-pin-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref PinFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
       Period: 300
       Statistic: Sum
       Threshold: 1
@@ -3225,6 +3546,24 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  SearchFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-search-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref SearchFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   StrikeErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -3239,6 +3578,24 @@ Resources:
       EvaluationPeriods: 1
       MetricName: Errors
       Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  StrikeFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-strike-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref StrikeFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
       Period: 300
       Statistic: Sum
       Threshold: 1
@@ -3297,6 +3654,24 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  TerminateFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-terminate-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref TerminateFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   WebhookErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -3311,6 +3686,24 @@ Resources:
       EvaluationPeriods: 1
       MetricName: Errors
       Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  WebhookFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-webhook-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref WebhookFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
       Period: 300
       Statistic: Sum
       Threshold: 1
@@ -3426,7 +3819,7 @@ Resources:
   Dashboard:
     Type: AWS::CloudWatch::Dashboard
     Properties:
-      DashboardBody: !Sub '{"widgets":[{"type":"metric","width":8,"height":6,"properties":{"title":"API requests","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/ApiGateway","Count","ApiId","${Api}"],["AWS/ApiGateway","4xx","ApiId","${Api}"],["AWS/ApiGateway","5xx","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"API latency, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/ApiGateway","Latency","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Invocations","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Invocations","FunctionName","${AccountFunction}"],["AWS/Lambda","Invocations","FunctionName","${AdminFunction}"],["AWS/Lambda","Invocations","FunctionName","${AlertsFunction}"],["AWS/Lambda","Invocations","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Invocations","FunctionName","${AuditFunction}"],["AWS/Lambda","Invocations","FunctionName","${DetectionFunction}"],["AWS/Lambda","Invocations","FunctionName","${DispatchFunction}"],["AWS/Lambda","Invocations","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Invocations","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Invocations","FunctionName","${LoginFunction}"],["AWS/Lambda","Invocations","FunctionName","${MetaFunction}"],["AWS/Lambda","Invocations","FunctionName","${NotifyFunction}"],["AWS/Lambda","Invocations","FunctionName","${PinFunction}"],["AWS/Lambda","Invocations","FunctionName","${SearchFunction}"],["AWS/Lambda","Invocations","FunctionName","${StrikeFunction}"],["AWS/Lambda","Invocations","FunctionName","${TerminateFunction}"],["AWS/Lambda","Invocations","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function errors","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Errors","FunctionName","${AccountFunction}"],["AWS/Lambda","Errors","FunctionName","${AdminFunction}"],["AWS/Lambda","Errors","FunctionName","${AlertsFunction}"],["AWS/Lambda","Errors","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Errors","FunctionName","${AuditFunction}"],["AWS/Lambda","Errors","FunctionName","${DetectionFunction}"],["AWS/Lambda","Errors","FunctionName","${DispatchFunction}"],["AWS/Lambda","Errors","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Errors","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Errors","FunctionName","${LoginFunction}"],["AWS/Lambda","Errors","FunctionName","${MetaFunction}"],["AWS/Lambda","Errors","FunctionName","${NotifyFunction}"],["AWS/Lambda","Errors","FunctionName","${PinFunction}"],["AWS/Lambda","Errors","FunctionName","${SearchFunction}"],["AWS/Lambda","Errors","FunctionName","${StrikeFunction}"],["AWS/Lambda","Errors","FunctionName","${TerminateFunction}"],["AWS/Lambda","Errors","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function throttles","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Throttles","FunctionName","${AccountFunction}"],["AWS/Lambda","Throttles","FunctionName","${AdminFunction}"],["AWS/Lambda","Throttles","FunctionName","${AlertsFunction}"],["AWS/Lambda","Throttles","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Throttles","FunctionName","${AuditFunction}"],["AWS/Lambda","Throttles","FunctionName","${DetectionFunction}"],["AWS/Lambda","Throttles","FunctionName","${DispatchFunction}"],["AWS/Lambda","Throttles","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Throttles","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Throttles","FunctionName","${LoginFunction}"],["AWS/Lambda","Throttles","FunctionName","${MetaFunction}"],["AWS/Lambda","Throttles","FunctionName","${NotifyFunction}"],["AWS/Lambda","Throttles","FunctionName","${PinFunction}"],["AWS/Lambda","Throttles","FunctionName","${SearchFunction}"],["AWS/Lambda","Throttles","FunctionName","${StrikeFunction}"],["AWS/Lambda","Throttles","FunctionName","${TerminateFunction}"],["AWS/Lambda","Throttles","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function duration, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/Lambda","Duration","FunctionName","${AccountFunction}"],["AWS/Lambda","Duration","FunctionName","${AdminFunction}"],["AWS/Lambda","Duration","FunctionName","${AlertsFunction}"],["AWS/Lambda","Duration","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Duration","FunctionName","${AuditFunction}"],["AWS/Lambda","Duration","FunctionName","${DetectionFunction}"],["AWS/Lambda","Duration","FunctionName","${DispatchFunction}"],["AWS/Lambda","Duration","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Duration","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Duration","FunctionName","${LoginFunction}"],["AWS/Lambda","Duration","FunctionName","${MetaFunction}"],["AWS/Lambda","Duration","FunctionName","${NotifyFunction}"],["AWS/Lambda","Duration","FunctionName","${PinFunction}"],["AWS/Lambda","Duration","FunctionName","${SearchFunction}"],["AWS/Lambda","Duration","FunctionName","${StrikeFunction}"],["AWS/Lambda","Duration","FunctionName","${TerminateFunction}"],["AWS/Lambda","Duration","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Stream age (ms)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/Lambda","IteratorAge","FunctionName","${AnomalyFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${DispatchFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${StrikeFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Oldest queued message (s)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${OutboxQueue.QueueName}"],["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${WebhooksQueue.QueueName}"],["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${MailFeedbackQueue.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Dead letters","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${OutboxDeadLetters.QueueName}"],["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${WebhooksDeadLetters.QueueName}"],["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${MailFeedbackDeadLetters.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Table capacity used","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${EventsTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${EventsTable}"]]}}]}'
+      DashboardBody: !Sub '{"widgets":[{"type":"metric","width":8,"height":6,"properties":{"title":"API requests","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/ApiGateway","Count","ApiId","${Api}"],["AWS/ApiGateway","4xx","ApiId","${Api}"],["AWS/ApiGateway","5xx","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"API latency, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/ApiGateway","Latency","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Failed requests, records and messages","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["sessionguard","Failures","FunctionName","${AccountFunction}"],["sessionguard","Failures","FunctionName","${AdminFunction}"],["sessionguard","Failures","FunctionName","${AlertsFunction}"],["sessionguard","Failures","FunctionName","${AnomalyFunction}"],["sessionguard","Failures","FunctionName","${AuditFunction}"],["sessionguard","Failures","FunctionName","${DetectionFunction}"],["sessionguard","Failures","FunctionName","${DispatchFunction}"],["sessionguard","Failures","FunctionName","${FeedbackFunction}"],["sessionguard","Failures","FunctionName","${HeartbeatFunction}"],["sessionguard","Failures","FunctionName","${LoginFunction}"],["sessionguard","Failures","FunctionName","${MetaFunction}"],["sessionguard","Failures","FunctionName","${NotifyFunction}"],["sessionguard","Failures","FunctionName","${PinFunction}"],["sessionguard","Failures","FunctionName","${SearchFunction}"],["sessionguard","Failures","FunctionName","${StrikeFunction}"],["sessionguard","Failures","FunctionName","${TerminateFunction}"],["sessionguard","Failures","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Invocations","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Invocations","FunctionName","${AccountFunction}"],["AWS/Lambda","Invocations","FunctionName","${AdminFunction}"],["AWS/Lambda","Invocations","FunctionName","${AlertsFunction}"],["AWS/Lambda","Invocations","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Invocations","FunctionName","${AuditFunction}"],["AWS/Lambda","Invocations","FunctionName","${DetectionFunction}"],["AWS/Lambda","Invocations","FunctionName","${DispatchFunction}"],["AWS/Lambda","Invocations","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Invocations","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Invocations","FunctionName","${LoginFunction}"],["AWS/Lambda","Invocations","FunctionName","${MetaFunction}"],["AWS/Lambda","Invocations","FunctionName","${NotifyFunction}"],["AWS/Lambda","Invocations","FunctionName","${PinFunction}"],["AWS/Lambda","Invocations","FunctionName","${SearchFunction}"],["AWS/Lambda","Invocations","FunctionName","${StrikeFunction}"],["AWS/Lambda","Invocations","FunctionName","${TerminateFunction}"],["AWS/Lambda","Invocations","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function errors","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Errors","FunctionName","${AccountFunction}"],["AWS/Lambda","Errors","FunctionName","${AdminFunction}"],["AWS/Lambda","Errors","FunctionName","${AlertsFunction}"],["AWS/Lambda","Errors","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Errors","FunctionName","${AuditFunction}"],["AWS/Lambda","Errors","FunctionName","${DetectionFunction}"],["AWS/Lambda","Errors","FunctionName","${DispatchFunction}"],["AWS/Lambda","Errors","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Errors","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Errors","FunctionName","${LoginFunction}"],["AWS/Lambda","Errors","FunctionName","${MetaFunction}"],["AWS/Lambda","Errors","FunctionName","${NotifyFunction}"],["AWS/Lambda","Errors","FunctionName","${PinFunction}"],["AWS/Lambda","Errors","FunctionName","${SearchFunction}"],["AWS/Lambda","Errors","FunctionName","${StrikeFunction}"],["AWS/Lambda","Errors","FunctionName","${TerminateFunction}"],["AWS/Lambda","Errors","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function throttles","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Throttles","FunctionName","${AccountFunction}"],["AWS/Lambda","Throttles","FunctionName","${AdminFunction}"],["AWS/Lambda","Throttles","FunctionName","${AlertsFunction}"],["AWS/Lambda","Throttles","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Throttles","FunctionName","${AuditFunction}"],["AWS/Lambda","Throttles","FunctionName","${DetectionFunction}"],["AWS/Lambda","Throttles","FunctionName","${DispatchFunction}"],["AWS/Lambda","Throttles","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Throttles","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Throttles","FunctionName","${LoginFunction}"],["AWS/Lambda","Throttles","FunctionName","${MetaFunction}"],["AWS/Lambda","Throttles","FunctionName","${NotifyFunction}"],["AWS/Lambda","Throttles","FunctionName","${PinFunction}"],["AWS/Lambda","Throttles","FunctionName","${SearchFunction}"],["AWS/Lambda","Throttles","FunctionName","${StrikeFunction}"],["AWS/Lambda","Throttles","FunctionName","${TerminateFunction}"],["AWS/Lambda","Throttles","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function duration, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/Lambda","Duration","FunctionName","${AccountFunction}"],["AWS/Lambda","Duration","FunctionName","${AdminFunction}"],["AWS/Lambda","Duration","FunctionName","${AlertsFunction}"],["AWS/Lambda","Duration","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Duration","FunctionName","${AuditFunction}"],["AWS/Lambda","Duration","FunctionName","${DetectionFunction}"],["AWS/Lambda","Duration","FunctionName","${DispatchFunction}"],["AWS/Lambda","Duration","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Duration","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Duration","FunctionName","${LoginFunction}"],["AWS/Lambda","Duration","FunctionName","${MetaFunction}"],["AWS/Lambda","Duration","FunctionName","${NotifyFunction}"],["AWS/Lambda","Duration","FunctionName","${PinFunction}"],["AWS/Lambda","Duration","FunctionName","${SearchFunction}"],["AWS/Lambda","Duration","FunctionName","${StrikeFunction}"],["AWS/Lambda","Duration","FunctionName","${TerminateFunction}"],["AWS/Lambda","Duration","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Stream age (ms)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/Lambda","IteratorAge","FunctionName","${AnomalyFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${DispatchFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${StrikeFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Logins","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["sessionguard","Logins","FunctionName","${LoginFunction}"],["sessionguard","LoginsRefused","FunctionName","${LoginFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"PINs refused","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["sessionguard","PinsRefused","FunctionName","${PinFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Oldest queued message (s)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${OutboxQueue.QueueName}"],["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${WebhooksQueue.QueueName}"],["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${MailFeedbackQueue.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Dead letters","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${OutboxDeadLetters.QueueName}"],["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${WebhooksDeadLetters.QueueName}"],["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${MailFeedbackDeadLetters.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Table capacity used","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${EventsTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${EventsTable}"]]}}]}'
       DashboardName: !Sub ${AWS::StackName}-${AWS::Region}
 Outputs:
   AccountFunctionName:
