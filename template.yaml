@@ -1216,6 +1216,150 @@ Resources:
                   - !GetAtt WebhooksQueue.Arn
             Version: "2012-10-17"
           PolicyName: function
+  ExportsFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/exports
+      Description: Starts exports and erasures, and reports on jobs
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_BUCKET_EXPORTS: !Ref ExportsBucket
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      FunctionName: !Sub ${AWS::StackName}-exports
+      Handler: bootstrap
+      LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
+        LogGroup: !Ref ExportsLogs
+        SystemLogLevel: WARN
+      MemorySize: 256
+      Role: !GetAtt ExportsRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  ExportsLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-exports
+      RetentionInDays: !Ref LogRetentionDays
+  ExportsRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt ExportsLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+              - Action:
+                  - s3:GetObject
+                Effect: Allow
+                Resource:
+                  - !Sub ${ExportsBucket.Arn}/*
+              - Action:
+                  - s3:ListBucket
+                Effect: Allow
+                Resource:
+                  - !GetAtt ExportsBucket.Arn
+            Version: "2012-10-17"
+          PolicyName: function
+  ExportsPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref ExportsFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*
+  ExportsIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref Api
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/arn:${AWS::Partition}:lambda:${AWS::Region}:${AWS::AccountId}:function:${ExportsFunction}/invocations
+      PayloadFormatVersion: "2.0"
+  PostV1AdminExportsRouteDDA3:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/exports
+      Target: !Sub integrations/${ExportsIntegration}
+  PostV1AdminUsersXExportRouteFCBD:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/users/{user_id}/export
+      Target: !Sub integrations/${ExportsIntegration}
+  PostV1AdminUsersXEraseRouteFE08:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/users/{user_id}/erase
+      Target: !Sub integrations/${ExportsIntegration}
+  PostV1AdminRetentionApplyRoute14E1:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: POST /v1/admin/retention/apply
+      Target: !Sub integrations/${ExportsIntegration}
+  GetV1AdminJobsRoute7056:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/jobs
+      Target: !Sub integrations/${ExportsIntegration}
+  GetV1AdminJobsXRoute0012:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /v1/admin/jobs/{job_id}
+      Target: !Sub integrations/${ExportsIntegration}
   FeedbackFunction:
     Type: AWS::Serverless::Function
     Metadata:
@@ -1424,6 +1568,143 @@ Resources:
       ApiId: !Ref Api
       RouteKey: POST /v1/sessions/verify
       Target: !Sub integrations/${HeartbeatIntegration}
+  JobsFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/jobs
+      Description: Records bulk terminations, writes exports and erases data
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_BUCKET_EXPORTS: !Ref ExportsBucket
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_QUEUE_JOBS: !Ref JobsQueue
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      Events:
+        Trigger:
+          Properties:
+            BatchSize: 1
+            FunctionResponseTypes:
+              - ReportBatchItemFailures
+            Queue: !GetAtt JobsQueue.Arn
+          Type: SQS
+      FunctionName: !Sub ${AWS::StackName}-jobs
+      Handler: bootstrap
+      LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
+        LogGroup: !Ref JobsLogs
+        SystemLogLevel: WARN
+      MemorySize: 1024
+      Role: !GetAtt JobsRole.Arn
+      Runtime: provided.al2023
+      Timeout: 900
+  JobsLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-jobs
+      RetentionInDays: !Ref LogRetentionDays
+  JobsRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt JobsLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+                  - !Sub ${EventsTable.Arn}/index/list
+                  - !Sub ${EventsTable.Arn}/index/type
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+              - Action:
+                  - dynamodb:DeleteItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+              - Action:
+                  - sqs:ChangeMessageVisibility
+                  - sqs:DeleteMessage
+                  - sqs:GetQueueAttributes
+                  - sqs:ReceiveMessage
+                Effect: Allow
+                Resource:
+                  - !GetAtt JobsQueue.Arn
+              - Action:
+                  - sqs:SendMessage
+                Effect: Allow
+                Resource:
+                  - !GetAtt JobsQueue.Arn
+              - Action:
+                  - s3:GetObject
+                Effect: Allow
+                Resource:
+                  - !Sub ${ExportsBucket.Arn}/*
+              - Action:
+                  - s3:ListBucket
+                Effect: Allow
+                Resource:
+                  - !GetAtt ExportsBucket.Arn
+              - Action:
+                  - s3:AbortMultipartUpload
+                  - s3:DeleteObject
+                  - s3:PutObject
+                Effect: Allow
+                Resource:
+                  - !Sub ${ExportsBucket.Arn}/*
+            Version: "2012-10-17"
+          PolicyName: function
   LoginFunction:
     Type: AWS::Serverless::Function
     Metadata:
@@ -1646,6 +1927,109 @@ Resources:
       ApiId: !Ref Api
       RouteKey: OPTIONS /v1/{path+}
       Target: !Sub integrations/${MetaIntegration}
+  MetricsFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/metrics
+      Description: Answers Prometheus
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      FunctionName: !Sub ${AWS::StackName}-metrics
+      Handler: bootstrap
+      LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
+        LogGroup: !Ref MetricsLogs
+        SystemLogLevel: WARN
+      MemorySize: 256
+      Role: !GetAtt MetricsRole.Arn
+      Runtime: provided.al2023
+      Timeout: 29
+  MetricsLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-metrics
+      RetentionInDays: !Ref LogRetentionDays
+  MetricsRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt MetricsLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+            Version: "2012-10-17"
+          PolicyName: function
+  MetricsPermission:
+    Type: AWS::Lambda::Permission
+    Properties:
+      Action: lambda:InvokeFunction
+      FunctionName: !Ref MetricsFunction
+      Principal: apigateway.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/*
+  MetricsIntegration:
+    Type: AWS::ApiGatewayV2::Integration
+    Properties:
+      ApiId: !Ref Api
+      IntegrationType: AWS_PROXY
+      IntegrationUri: !Sub arn:${AWS::Partition}:apigateway:${AWS::Region}:lambda:path/2015-03-31/functions/arn:${AWS::Partition}:lambda:${AWS::Region}:${AWS::AccountId}:function:${MetricsFunction}/invocations
+      PayloadFormatVersion: "2.0"
+  GetMetricsRouteDA0A:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /metrics
+      Target: !Sub integrations/${MetricsIntegration}
   NotifyFunction:
     Type: AWS::Serverless::Function
     Metadata:
@@ -2065,7 +2449,7 @@ Resources:
       Architectures:
         - !Ref Architecture
       CodeUri: functions/strike
-      Description: Counts strikes and new devices, and raises the sharing notice
+      Description: Counts strikes, new devices and what the metrics show, and queues jobs
       Environment:
         Variables:
           AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
@@ -2074,6 +2458,7 @@ Resources:
           SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
           SESSIONGUARD_MAIL_FROM: !Ref MailFrom
           SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_QUEUE_JOBS: !Ref JobsQueue
           SESSIONGUARD_STAGE: !Ref Stage
           SESSIONGUARD_STATE_TABLE: !Ref StateTable
           SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
@@ -2087,7 +2472,7 @@ Resources:
                 Destination: !GetAtt StreamFailuresBucket.Arn
             FilterCriteria:
               Filters:
-                - Pattern: '{"eventName":["INSERT"],"dynamodb":{"NewImage":{"kind":{"S":["ANOMALOUS_LOGIN_DETECTED","DEVICE_REGISTERED"]}}}}'
+                - Pattern: '{"eventName":["INSERT"],"dynamodb":{"NewImage":{"kind":{"S":["ANOMALOUS_LOGIN_DETECTED","DEVICE_REGISTERED","SESSION_CREATED","SESSION_TERMINATED","ANOMALY_DETECTED","BULK_TERMINATION_REQUESTED","EXPORT_REQUESTED","USER_ERASURE_REQUESTED","RETENTION_REQUESTED"]}}}}'
             FunctionResponseTypes:
               - ReportBatchItemFailures
             MaximumRecordAgeInSeconds: 21600
@@ -2175,6 +2560,105 @@ Resources:
                 Resource:
                   - !GetAtt StreamFailuresBucket.Arn
                   - !Sub ${StreamFailuresBucket.Arn}/*
+              - Action:
+                  - sqs:SendMessage
+                Effect: Allow
+                Resource:
+                  - !GetAtt JobsQueue.Arn
+            Version: "2012-10-17"
+          PolicyName: function
+  SweeperFunction:
+    Type: AWS::Serverless::Function
+    Metadata:
+      BuildMethod: go1.x
+      BuildProperties:
+        TrimGoPath: true
+    Properties:
+      Architectures:
+        - !Ref Architecture
+      CodeUri: functions/sweeper
+      Description: Records sessions that lapsed unseen, and restarts stalled jobs
+      Environment:
+        Variables:
+          AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
+          AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
+          SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
+          SESSIONGUARD_MAIL_FROM: !Ref MailFrom
+          SESSIONGUARD_PUBLIC_URL: !If [HasDomain, !Sub 'https://${DomainName}', !GetAtt Api.ApiEndpoint]
+          SESSIONGUARD_QUEUE_JOBS: !Ref JobsQueue
+          SESSIONGUARD_STAGE: !Ref Stage
+          SESSIONGUARD_STATE_TABLE: !Ref StateTable
+          SESSIONGUARD_TRUSTED_PROXIES: !Ref TrustedProxies
+      Events:
+        Trigger:
+          Properties:
+            Schedule: rate(1 minute)
+          Type: Schedule
+      FunctionName: !Sub ${AWS::StackName}-sweeper
+      Handler: bootstrap
+      LoggingConfig:
+        ApplicationLogLevel: INFO
+        LogFormat: JSON
+        LogGroup: !Ref SweeperLogs
+        SystemLogLevel: WARN
+      MemorySize: 256
+      Role: !GetAtt SweeperRole.Arn
+      Runtime: provided.al2023
+      Timeout: 120
+  SweeperLogs:
+    Type: AWS::Logs::LogGroup
+    Properties:
+      LogGroupName: !Sub /aws/lambda/${AWS::StackName}-sweeper
+      RetentionInDays: !Ref LogRetentionDays
+  SweeperRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Statement:
+          - Action:
+              - sts:AssumeRole
+            Effect: Allow
+            Principal:
+              Service: lambda.amazonaws.com
+        Version: "2012-10-17"
+      Policies:
+        - PolicyDocument:
+            Statement:
+              - Action:
+                  - logs:CreateLogStream
+                  - logs:PutLogEvents
+                Effect: Allow
+                Resource:
+                  - !GetAtt SweeperLogs.Arn
+              - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+                  - !Sub ${StateTable.Arn}/index/list
+                  - !Sub ${StateTable.Arn}/index/dev
+                  - !Sub ${StateTable.Arn}/index/net
+              - Action:
+                  - dynamodb:ConditionCheckItem
+                  - dynamodb:DeleteItem
+                  - dynamodb:PutItem
+                  - dynamodb:UpdateItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt StateTable.Arn
+              - Action:
+                  - dynamodb:PutItem
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+              - Action:
+                  - sqs:SendMessage
+                Effect: Allow
+                Resource:
+                  - !GetAtt JobsQueue.Arn
             Version: "2012-10-17"
           PolicyName: function
   TerminateFunction:
@@ -2552,6 +3036,42 @@ Resources:
               - !GetAtt GeoBucket.Arn
               - !Sub ${GeoBucket.Arn}/*
         Version: "2012-10-17"
+  ExportsBucket:
+    Type: AWS::S3::Bucket
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      BucketEncryption:
+        ServerSideEncryptionConfiguration:
+          - ServerSideEncryptionByDefault:
+              SSEAlgorithm: AES256
+      LifecycleConfiguration:
+        Rules:
+          - AbortIncompleteMultipartUpload:
+              DaysAfterInitiation: 1
+            ExpirationInDays: 1
+            Status: Enabled
+      PublicAccessBlockConfiguration:
+        BlockPublicAcls: true
+        BlockPublicPolicy: true
+        IgnorePublicAcls: true
+        RestrictPublicBuckets: true
+  ExportsBucketPolicy:
+    Type: AWS::S3::BucketPolicy
+    Properties:
+      Bucket: !Ref ExportsBucket
+      PolicyDocument:
+        Statement:
+          - Action: s3:*
+            Condition:
+              Bool:
+                aws:SecureTransport: "false"
+            Effect: Deny
+            Principal: '*'
+            Resource:
+              - !GetAtt ExportsBucket.Arn
+              - !Sub ${ExportsBucket.Arn}/*
+        Version: "2012-10-17"
   StreamFailuresBucket:
     Type: AWS::S3::Bucket
     DeletionPolicy: RetainExceptOnCreate
@@ -2673,6 +3193,52 @@ Resources:
     UpdateReplacePolicy: Retain
     Properties:
       EmailIdentity: !Ref VerifyIdentity
+  JobsDeadLetters:
+    Type: AWS::SQS::Queue
+    Properties:
+      MessageRetentionPeriod: 1209600
+      SqsManagedSseEnabled: true
+  JobsDeadLettersPolicy:
+    Type: AWS::SQS::QueuePolicy
+    Properties:
+      PolicyDocument:
+        Statement:
+          - Action: sqs:*
+            Condition:
+              Bool:
+                aws:SecureTransport: "false"
+            Effect: Deny
+            Principal: '*'
+            Resource:
+              - !GetAtt JobsDeadLetters.Arn
+        Version: "2012-10-17"
+      Queues:
+        - !Ref JobsDeadLetters
+  JobsQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      MessageRetentionPeriod: 604800
+      RedrivePolicy:
+        deadLetterTargetArn: !GetAtt JobsDeadLetters.Arn
+        maxReceiveCount: 10
+      SqsManagedSseEnabled: true
+      VisibilityTimeout: 5400
+  JobsQueuePolicy:
+    Type: AWS::SQS::QueuePolicy
+    Properties:
+      PolicyDocument:
+        Statement:
+          - Action: sqs:*
+            Condition:
+              Bool:
+                aws:SecureTransport: "false"
+            Effect: Deny
+            Principal: '*'
+            Resource:
+              - !GetAtt JobsQueue.Arn
+        Version: "2012-10-17"
+      Queues:
+        - !Ref JobsQueue
   OutboxDeadLetters:
     Type: AWS::SQS::Queue
     Properties:
@@ -3294,6 +3860,42 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  ExportsErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-exports-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref ExportsFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  ExportsFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-exports-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref ExportsFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   FeedbackErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -3366,6 +3968,42 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  JobsErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-jobs-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref JobsFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  JobsFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-jobs-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref JobsFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   LoginErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -3431,6 +4069,42 @@ Resources:
       Dimensions:
         - Name: FunctionName
           Value: !Ref MetaFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  MetricsErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-metrics-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref MetricsFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  MetricsFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-metrics-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref MetricsFunction
       EvaluationPeriods: 2
       MetricName: Failures
       Namespace: sessionguard
@@ -3636,6 +4310,42 @@ Resources:
       Statistic: Sum
       Threshold: 1
       TreatMissingData: notBreaching
+  SweeperErrorsAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function failed, crashed or timed out.
+      AlarmName: !Sub ${AWS::StackName}-sweeper-errors
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref SweeperFunction
+      EvaluationPeriods: 1
+      MetricName: Errors
+      Namespace: AWS/Lambda
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  SweeperFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: The function keeps answering 5xx or handing work back. Its log has the cause.
+      AlarmName: !Sub ${AWS::StackName}-sweeper-failures
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: FunctionName
+          Value: !Ref SweeperFunction
+      EvaluationPeriods: 2
+      MetricName: Failures
+      Namespace: sessionguard
+      Period: 300
+      Statistic: Sum
+      Threshold: 1
+      TreatMissingData: notBreaching
   TerminateErrorsAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -3707,6 +4417,42 @@ Resources:
       Period: 300
       Statistic: Sum
       Threshold: 1
+      TreatMissingData: notBreaching
+  JobsDeadLettersAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: Messages ran out of tries and wait in the dead-letter queue.
+      AlarmName: !Sub ${AWS::StackName}-jobs-dead-letters
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: QueueName
+          Value: !GetAtt JobsDeadLetters.QueueName
+      EvaluationPeriods: 1
+      MetricName: ApproximateNumberOfMessagesVisible
+      Namespace: AWS/SQS
+      Period: 300
+      Statistic: Maximum
+      Threshold: 1
+      TreatMissingData: notBreaching
+  JobsQueueAgeAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmActions:
+        - !Ref AlarmTopic
+      AlarmDescription: A message has waited for half an hour.
+      AlarmName: !Sub ${AWS::StackName}-jobs-queue-age
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Dimensions:
+        - Name: QueueName
+          Value: !GetAtt JobsQueue.QueueName
+      EvaluationPeriods: 1
+      MetricName: ApproximateAgeOfOldestMessage
+      Namespace: AWS/SQS
+      Period: 300
+      Statistic: Maximum
+      Threshold: 1800
       TreatMissingData: notBreaching
   OutboxDeadLettersAlarm:
     Type: AWS::CloudWatch::Alarm
@@ -3819,7 +4565,7 @@ Resources:
   Dashboard:
     Type: AWS::CloudWatch::Dashboard
     Properties:
-      DashboardBody: !Sub '{"widgets":[{"type":"metric","width":8,"height":6,"properties":{"title":"API requests","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/ApiGateway","Count","ApiId","${Api}"],["AWS/ApiGateway","4xx","ApiId","${Api}"],["AWS/ApiGateway","5xx","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"API latency, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/ApiGateway","Latency","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Failed requests, records and messages","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["sessionguard","Failures","FunctionName","${AccountFunction}"],["sessionguard","Failures","FunctionName","${AdminFunction}"],["sessionguard","Failures","FunctionName","${AlertsFunction}"],["sessionguard","Failures","FunctionName","${AnomalyFunction}"],["sessionguard","Failures","FunctionName","${AuditFunction}"],["sessionguard","Failures","FunctionName","${DetectionFunction}"],["sessionguard","Failures","FunctionName","${DispatchFunction}"],["sessionguard","Failures","FunctionName","${FeedbackFunction}"],["sessionguard","Failures","FunctionName","${HeartbeatFunction}"],["sessionguard","Failures","FunctionName","${LoginFunction}"],["sessionguard","Failures","FunctionName","${MetaFunction}"],["sessionguard","Failures","FunctionName","${NotifyFunction}"],["sessionguard","Failures","FunctionName","${PinFunction}"],["sessionguard","Failures","FunctionName","${SearchFunction}"],["sessionguard","Failures","FunctionName","${StrikeFunction}"],["sessionguard","Failures","FunctionName","${TerminateFunction}"],["sessionguard","Failures","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Invocations","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Invocations","FunctionName","${AccountFunction}"],["AWS/Lambda","Invocations","FunctionName","${AdminFunction}"],["AWS/Lambda","Invocations","FunctionName","${AlertsFunction}"],["AWS/Lambda","Invocations","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Invocations","FunctionName","${AuditFunction}"],["AWS/Lambda","Invocations","FunctionName","${DetectionFunction}"],["AWS/Lambda","Invocations","FunctionName","${DispatchFunction}"],["AWS/Lambda","Invocations","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Invocations","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Invocations","FunctionName","${LoginFunction}"],["AWS/Lambda","Invocations","FunctionName","${MetaFunction}"],["AWS/Lambda","Invocations","FunctionName","${NotifyFunction}"],["AWS/Lambda","Invocations","FunctionName","${PinFunction}"],["AWS/Lambda","Invocations","FunctionName","${SearchFunction}"],["AWS/Lambda","Invocations","FunctionName","${StrikeFunction}"],["AWS/Lambda","Invocations","FunctionName","${TerminateFunction}"],["AWS/Lambda","Invocations","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function errors","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Errors","FunctionName","${AccountFunction}"],["AWS/Lambda","Errors","FunctionName","${AdminFunction}"],["AWS/Lambda","Errors","FunctionName","${AlertsFunction}"],["AWS/Lambda","Errors","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Errors","FunctionName","${AuditFunction}"],["AWS/Lambda","Errors","FunctionName","${DetectionFunction}"],["AWS/Lambda","Errors","FunctionName","${DispatchFunction}"],["AWS/Lambda","Errors","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Errors","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Errors","FunctionName","${LoginFunction}"],["AWS/Lambda","Errors","FunctionName","${MetaFunction}"],["AWS/Lambda","Errors","FunctionName","${NotifyFunction}"],["AWS/Lambda","Errors","FunctionName","${PinFunction}"],["AWS/Lambda","Errors","FunctionName","${SearchFunction}"],["AWS/Lambda","Errors","FunctionName","${StrikeFunction}"],["AWS/Lambda","Errors","FunctionName","${TerminateFunction}"],["AWS/Lambda","Errors","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function throttles","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Throttles","FunctionName","${AccountFunction}"],["AWS/Lambda","Throttles","FunctionName","${AdminFunction}"],["AWS/Lambda","Throttles","FunctionName","${AlertsFunction}"],["AWS/Lambda","Throttles","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Throttles","FunctionName","${AuditFunction}"],["AWS/Lambda","Throttles","FunctionName","${DetectionFunction}"],["AWS/Lambda","Throttles","FunctionName","${DispatchFunction}"],["AWS/Lambda","Throttles","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Throttles","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Throttles","FunctionName","${LoginFunction}"],["AWS/Lambda","Throttles","FunctionName","${MetaFunction}"],["AWS/Lambda","Throttles","FunctionName","${NotifyFunction}"],["AWS/Lambda","Throttles","FunctionName","${PinFunction}"],["AWS/Lambda","Throttles","FunctionName","${SearchFunction}"],["AWS/Lambda","Throttles","FunctionName","${StrikeFunction}"],["AWS/Lambda","Throttles","FunctionName","${TerminateFunction}"],["AWS/Lambda","Throttles","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function duration, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/Lambda","Duration","FunctionName","${AccountFunction}"],["AWS/Lambda","Duration","FunctionName","${AdminFunction}"],["AWS/Lambda","Duration","FunctionName","${AlertsFunction}"],["AWS/Lambda","Duration","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Duration","FunctionName","${AuditFunction}"],["AWS/Lambda","Duration","FunctionName","${DetectionFunction}"],["AWS/Lambda","Duration","FunctionName","${DispatchFunction}"],["AWS/Lambda","Duration","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Duration","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Duration","FunctionName","${LoginFunction}"],["AWS/Lambda","Duration","FunctionName","${MetaFunction}"],["AWS/Lambda","Duration","FunctionName","${NotifyFunction}"],["AWS/Lambda","Duration","FunctionName","${PinFunction}"],["AWS/Lambda","Duration","FunctionName","${SearchFunction}"],["AWS/Lambda","Duration","FunctionName","${StrikeFunction}"],["AWS/Lambda","Duration","FunctionName","${TerminateFunction}"],["AWS/Lambda","Duration","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Stream age (ms)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/Lambda","IteratorAge","FunctionName","${AnomalyFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${DispatchFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${StrikeFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Logins","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["sessionguard","Logins","FunctionName","${LoginFunction}"],["sessionguard","LoginsRefused","FunctionName","${LoginFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"PINs refused","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["sessionguard","PinsRefused","FunctionName","${PinFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Oldest queued message (s)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${OutboxQueue.QueueName}"],["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${WebhooksQueue.QueueName}"],["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${MailFeedbackQueue.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Dead letters","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${OutboxDeadLetters.QueueName}"],["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${WebhooksDeadLetters.QueueName}"],["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${MailFeedbackDeadLetters.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Table capacity used","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${EventsTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${EventsTable}"]]}}]}'
+      DashboardBody: !Sub '{"widgets":[{"type":"metric","width":8,"height":6,"properties":{"title":"API requests","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/ApiGateway","Count","ApiId","${Api}"],["AWS/ApiGateway","4xx","ApiId","${Api}"],["AWS/ApiGateway","5xx","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"API latency, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/ApiGateway","Latency","ApiId","${Api}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Failed requests, records and messages","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["sessionguard","Failures","FunctionName","${AccountFunction}"],["sessionguard","Failures","FunctionName","${AdminFunction}"],["sessionguard","Failures","FunctionName","${AlertsFunction}"],["sessionguard","Failures","FunctionName","${AnomalyFunction}"],["sessionguard","Failures","FunctionName","${AuditFunction}"],["sessionguard","Failures","FunctionName","${DetectionFunction}"],["sessionguard","Failures","FunctionName","${DispatchFunction}"],["sessionguard","Failures","FunctionName","${ExportsFunction}"],["sessionguard","Failures","FunctionName","${FeedbackFunction}"],["sessionguard","Failures","FunctionName","${HeartbeatFunction}"],["sessionguard","Failures","FunctionName","${JobsFunction}"],["sessionguard","Failures","FunctionName","${LoginFunction}"],["sessionguard","Failures","FunctionName","${MetaFunction}"],["sessionguard","Failures","FunctionName","${MetricsFunction}"],["sessionguard","Failures","FunctionName","${NotifyFunction}"],["sessionguard","Failures","FunctionName","${PinFunction}"],["sessionguard","Failures","FunctionName","${SearchFunction}"],["sessionguard","Failures","FunctionName","${StrikeFunction}"],["sessionguard","Failures","FunctionName","${SweeperFunction}"],["sessionguard","Failures","FunctionName","${TerminateFunction}"],["sessionguard","Failures","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Invocations","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Invocations","FunctionName","${AccountFunction}"],["AWS/Lambda","Invocations","FunctionName","${AdminFunction}"],["AWS/Lambda","Invocations","FunctionName","${AlertsFunction}"],["AWS/Lambda","Invocations","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Invocations","FunctionName","${AuditFunction}"],["AWS/Lambda","Invocations","FunctionName","${DetectionFunction}"],["AWS/Lambda","Invocations","FunctionName","${DispatchFunction}"],["AWS/Lambda","Invocations","FunctionName","${ExportsFunction}"],["AWS/Lambda","Invocations","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Invocations","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Invocations","FunctionName","${JobsFunction}"],["AWS/Lambda","Invocations","FunctionName","${LoginFunction}"],["AWS/Lambda","Invocations","FunctionName","${MetaFunction}"],["AWS/Lambda","Invocations","FunctionName","${MetricsFunction}"],["AWS/Lambda","Invocations","FunctionName","${NotifyFunction}"],["AWS/Lambda","Invocations","FunctionName","${PinFunction}"],["AWS/Lambda","Invocations","FunctionName","${SearchFunction}"],["AWS/Lambda","Invocations","FunctionName","${StrikeFunction}"],["AWS/Lambda","Invocations","FunctionName","${SweeperFunction}"],["AWS/Lambda","Invocations","FunctionName","${TerminateFunction}"],["AWS/Lambda","Invocations","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function errors","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Errors","FunctionName","${AccountFunction}"],["AWS/Lambda","Errors","FunctionName","${AdminFunction}"],["AWS/Lambda","Errors","FunctionName","${AlertsFunction}"],["AWS/Lambda","Errors","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Errors","FunctionName","${AuditFunction}"],["AWS/Lambda","Errors","FunctionName","${DetectionFunction}"],["AWS/Lambda","Errors","FunctionName","${DispatchFunction}"],["AWS/Lambda","Errors","FunctionName","${ExportsFunction}"],["AWS/Lambda","Errors","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Errors","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Errors","FunctionName","${JobsFunction}"],["AWS/Lambda","Errors","FunctionName","${LoginFunction}"],["AWS/Lambda","Errors","FunctionName","${MetaFunction}"],["AWS/Lambda","Errors","FunctionName","${MetricsFunction}"],["AWS/Lambda","Errors","FunctionName","${NotifyFunction}"],["AWS/Lambda","Errors","FunctionName","${PinFunction}"],["AWS/Lambda","Errors","FunctionName","${SearchFunction}"],["AWS/Lambda","Errors","FunctionName","${StrikeFunction}"],["AWS/Lambda","Errors","FunctionName","${SweeperFunction}"],["AWS/Lambda","Errors","FunctionName","${TerminateFunction}"],["AWS/Lambda","Errors","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function throttles","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/Lambda","Throttles","FunctionName","${AccountFunction}"],["AWS/Lambda","Throttles","FunctionName","${AdminFunction}"],["AWS/Lambda","Throttles","FunctionName","${AlertsFunction}"],["AWS/Lambda","Throttles","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Throttles","FunctionName","${AuditFunction}"],["AWS/Lambda","Throttles","FunctionName","${DetectionFunction}"],["AWS/Lambda","Throttles","FunctionName","${DispatchFunction}"],["AWS/Lambda","Throttles","FunctionName","${ExportsFunction}"],["AWS/Lambda","Throttles","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Throttles","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Throttles","FunctionName","${JobsFunction}"],["AWS/Lambda","Throttles","FunctionName","${LoginFunction}"],["AWS/Lambda","Throttles","FunctionName","${MetaFunction}"],["AWS/Lambda","Throttles","FunctionName","${MetricsFunction}"],["AWS/Lambda","Throttles","FunctionName","${NotifyFunction}"],["AWS/Lambda","Throttles","FunctionName","${PinFunction}"],["AWS/Lambda","Throttles","FunctionName","${SearchFunction}"],["AWS/Lambda","Throttles","FunctionName","${StrikeFunction}"],["AWS/Lambda","Throttles","FunctionName","${SweeperFunction}"],["AWS/Lambda","Throttles","FunctionName","${TerminateFunction}"],["AWS/Lambda","Throttles","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Function duration, p99 (ms)","region":"${AWS::Region}","stat":"p99","period":300,"metrics":[["AWS/Lambda","Duration","FunctionName","${AccountFunction}"],["AWS/Lambda","Duration","FunctionName","${AdminFunction}"],["AWS/Lambda","Duration","FunctionName","${AlertsFunction}"],["AWS/Lambda","Duration","FunctionName","${AnomalyFunction}"],["AWS/Lambda","Duration","FunctionName","${AuditFunction}"],["AWS/Lambda","Duration","FunctionName","${DetectionFunction}"],["AWS/Lambda","Duration","FunctionName","${DispatchFunction}"],["AWS/Lambda","Duration","FunctionName","${ExportsFunction}"],["AWS/Lambda","Duration","FunctionName","${FeedbackFunction}"],["AWS/Lambda","Duration","FunctionName","${HeartbeatFunction}"],["AWS/Lambda","Duration","FunctionName","${JobsFunction}"],["AWS/Lambda","Duration","FunctionName","${LoginFunction}"],["AWS/Lambda","Duration","FunctionName","${MetaFunction}"],["AWS/Lambda","Duration","FunctionName","${MetricsFunction}"],["AWS/Lambda","Duration","FunctionName","${NotifyFunction}"],["AWS/Lambda","Duration","FunctionName","${PinFunction}"],["AWS/Lambda","Duration","FunctionName","${SearchFunction}"],["AWS/Lambda","Duration","FunctionName","${StrikeFunction}"],["AWS/Lambda","Duration","FunctionName","${SweeperFunction}"],["AWS/Lambda","Duration","FunctionName","${TerminateFunction}"],["AWS/Lambda","Duration","FunctionName","${WebhookFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Stream age (ms)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/Lambda","IteratorAge","FunctionName","${AnomalyFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${DispatchFunction}"],["AWS/Lambda","IteratorAge","FunctionName","${StrikeFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Logins","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["sessionguard","Logins","FunctionName","${LoginFunction}"],["sessionguard","LoginsRefused","FunctionName","${LoginFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"PINs refused","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["sessionguard","PinsRefused","FunctionName","${PinFunction}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Oldest queued message (s)","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${JobsQueue.QueueName}"],["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${OutboxQueue.QueueName}"],["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${WebhooksQueue.QueueName}"],["AWS/SQS","ApproximateAgeOfOldestMessage","QueueName","${MailFeedbackQueue.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Dead letters","region":"${AWS::Region}","stat":"Maximum","period":300,"metrics":[["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${JobsDeadLetters.QueueName}"],["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${OutboxDeadLetters.QueueName}"],["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${WebhooksDeadLetters.QueueName}"],["AWS/SQS","ApproximateNumberOfMessagesVisible","QueueName","${MailFeedbackDeadLetters.QueueName}"]]}},{"type":"metric","width":8,"height":6,"properties":{"title":"Table capacity used","region":"${AWS::Region}","stat":"Sum","period":300,"metrics":[["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${StateTable}"],["AWS/DynamoDB","ConsumedReadCapacityUnits","TableName","${EventsTable}"],["AWS/DynamoDB","ConsumedWriteCapacityUnits","TableName","${EventsTable}"]]}}]}'
       DashboardName: !Sub ${AWS::StackName}-${AWS::Region}
 Outputs:
   AccountFunctionName:
@@ -3845,12 +4591,22 @@ Outputs:
     Value: !GetAtt ApiDomain.RegionalDomainName
   EventsTableName:
     Value: !Ref EventsTable
+  ExportsBucketName:
+    Value: !Ref ExportsBucket
+  ExportsFunctionName:
+    Value: !Ref ExportsFunction
   FeedbackFunctionName:
     Value: !Ref FeedbackFunction
   GeoBucketName:
     Value: !Ref GeoBucket
   HeartbeatFunctionName:
     Value: !Ref HeartbeatFunction
+  JobsDeadLettersUrl:
+    Value: !Ref JobsDeadLetters
+  JobsFunctionName:
+    Value: !Ref JobsFunction
+  JobsQueueUrl:
+    Value: !Ref JobsQueue
   LinkKeySecretArn:
     Value: !Ref LinkKeySecret
   LoginFunctionName:
@@ -3865,6 +4621,8 @@ Outputs:
     Value: !Ref MailFrom
   MetaFunctionName:
     Value: !Ref MetaFunction
+  MetricsFunctionName:
+    Value: !Ref MetricsFunction
   NotifyFunctionName:
     Value: !Ref NotifyFunction
   OutboxDeadLettersUrl:
@@ -3885,6 +4643,8 @@ Outputs:
     Value: !Ref StreamFailuresBucket
   StrikeFunctionName:
     Value: !Ref StrikeFunction
+  SweeperFunctionName:
+    Value: !Ref SweeperFunction
   TerminateFunctionName:
     Value: !Ref TerminateFunction
   WebhookFunctionName:

@@ -1,13 +1,14 @@
-// Command strike counts strikes and new devices, and raises the sharing notice.
+// Command strike counts strikes, new devices and what the metrics show, and queues jobs.
 package main
 
 import (
 	"sessionguard/shared/deployed"
-	"sessionguard/shared/stream"
-	"sessionguard/shared/strike"
+	"sessionguard/shared/follow"
+	"sessionguard/shared/manifest"
+	"sessionguard/shared/queue/sqs"
 )
 
 func main() {
 	env := deployed.Load()
-	deployed.Start(stream.Inserts(strike.Tally{Store: env.Store, Tenants: env.Tenants, Now: env.Now}.Handle))
+	deployed.Start(follow.Events(env.Deps, sqs.New(env.AWS, deployed.Setting(manifest.JobQueue.Env()))))
 }

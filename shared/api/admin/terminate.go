@@ -1,11 +1,17 @@
 package admin
 
 import (
+	"cmp"
 	"context"
+	"net/http"
+	"reflect"
 
 	"sessionguard/shared/api/view"
+	"sessionguard/shared/audit"
+	"sessionguard/shared/bulk"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/job"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/session"
@@ -24,17 +30,32 @@ type terminateMany struct {
 	UserID gateway.ID `json:"user_id,omitempty"`
 	Tenant string     `json:"tenant_id,omitempty"`
 	Module string     `json:"module_scope,omitempty" maxLength:"64"`
+	All    bool       `json:"all,omitempty" doc:"The caller's tenant, or every tenant for a superadmin who names none. Other selectors narrow it."`
 	Reason string     `json:"reason,omitempty" maxLength:"500" doc:"Why, for the audit trail."`
+	DryRun bool       `json:"dry_run,omitempty" doc:"Count, and end nothing."`
 }
 
 type manyTerminated struct {
-	Terminated int `json:"terminated"`
+	Terminated *int   `json:"terminated,omitempty" doc:"For one user."`
+	Job        string `json:"job_id,omitempty" doc:"With 202: the sessions have ended, and this job records them."`
+
+	DryRun  bool `json:"dry_run,omitempty"`
+	Would   *int `json:"would_terminate,omitempty" doc:"For a dry run: the live sessions that match."`
+	Users   *int `json:"users,omitempty" doc:"For a dry run: how many users have them."`
+	Partial bool `json:"partial,omitempty" doc:"The dry run stopped counting, and there may be more."`
+}
+
+type manyAnswer struct {
+	Status int
+	Body   manyTerminated
 }
 
 func (r routes) terminateRoutes(a *gateway.API) {
 	gateway.Register(a, manifest.PostTerminateSession, gateway.Doc{ID: "adminTerminateSession", Tag: "Investigation", Summary: "End one session"}, r.terminateOne)
 	gateway.Register(a, manifest.PostTerminateMany, gateway.Doc{
-		ID: "adminTerminateSessions", Tag: "Investigation", Summary: "End a user's sessions", AnyTenant: true,
+		ID: "adminTerminateSessions", Tag: "Investigation", Summary: "End the sessions of a user, a module, a tenant or everyone", AnyTenant: true,
+		Description: "One user's sessions end at once, and the others' within 10 seconds. Sessions opened afterwards are untouched.",
+		Answers:     map[int]reflect.Type{http.StatusAccepted: reflect.TypeFor[manyTerminated]()},
 	}, r.terminateMany)
 }
 
@@ -49,19 +70,51 @@ func (r routes) terminateOne(ctx context.Context, call *gateway.Call, in *termin
 	return gateway.OK(view.Terminated(in.ID))
 }
 
-func (r routes) terminateMany(ctx context.Context, call *gateway.Call, in *struct{ Body terminateMany }) (*gateway.Reply[manyTerminated], error) {
-	caller, err := r.Within(ctx, call.Caller, in.Body.Tenant)
+func (r routes) terminateMany(ctx context.Context, call *gateway.Call, in *struct{ Body terminateMany }) (*manyAnswer, error) {
+	b := in.Body
+	caller, err := r.Within(ctx, call.Caller, b.Tenant)
 	switch {
 	case err != nil:
 		return nil, err
-	case in.Body.UserID == "":
-		return nil, fault.Invalid("user_id", "is required")
-	case caller.Tenant == "":
+	case b.UserID == "" && b.Tenant == "" && b.Module == "" && !b.All:
+		return nil, fault.Invalid("user_id", "is required, unless there is a tenant_id, a module_scope or all")
+	case call.Tenant != "" && caller.Tenant != call.Tenant:
+		return nil, fault.Invalid("tenant_id", "differs from the one in the query string")
+	case caller.Tenant == "" && b.UserID != "":
 		return nil, fault.Invalid("tenant_id", "is required with user_id")
+	case caller.Tenant == "" && !b.All:
+		return nil, fault.Invalid("tenant_id", "is required, unless all is true for every tenant")
+	case b.UserID != "":
+		return r.terminateUser(ctx, keys.UserOf(caller.Tenant, string(b.UserID)), b, caller.Actor)
 	}
-	ended, err := r.Sessions.TerminateUser(ctx, keys.UserOf(caller.Tenant, string(in.Body.UserID)), in.Body.Module, caller.Actor, in.Body.Reason)
-	if err != nil {
+	terminator := bulk.Terminator{Store: r.Store, Tenants: r.Tenants, Sessions: r.Sessions, Now: r.Now}
+	scope, request := cmp.Or(caller.Tenant, job.Everywhere), bulk.Request{Module: b.Module, Reason: b.Reason}
+	if b.DryRun {
+		preview, err := terminator.Preview(ctx, scope, request)
+		return previewed(preview), err
+	}
+	j, err := terminator.Start(ctx, scope, request, caller.Actor)
+	return &manyAnswer{http.StatusAccepted, manyTerminated{Job: j.ID}}, err
+}
+
+func (r routes) terminateUser(ctx context.Context, owner keys.User, b terminateMany, actor audit.Actor) (*manyAnswer, error) {
+	if !b.DryRun {
+		ended, err := r.Sessions.TerminateUser(ctx, owner, b.Module, actor, b.Reason)
+		return &manyAnswer{http.StatusOK, manyTerminated{Terminated: &ended}}, err
+	}
+	account, err := r.Sessions.Account(ctx, owner)
+	if err != nil && !fault.Is(err, fault.Missing) {
 		return nil, err
 	}
-	return gateway.OK(manyTerminated{ended})
+	var preview bulk.Preview
+	for _, s := range account.Live {
+		if b.Module == "" || s.Module == b.Module {
+			preview.Sessions, preview.Users = preview.Sessions+1, 1
+		}
+	}
+	return previewed(preview), nil
+}
+
+func previewed(p bulk.Preview) *manyAnswer {
+	return &manyAnswer{http.StatusOK, manyTerminated{DryRun: true, Would: &p.Sessions, Users: &p.Users, Partial: p.Partial}}
 }

@@ -1,0 +1,15 @@
+// Command metrics answers Prometheus.
+package main
+
+import (
+	"sessionguard/shared/api/metrics"
+	"sessionguard/shared/auth"
+	"sessionguard/shared/auth/provider"
+	"sessionguard/shared/deployed"
+)
+
+func main() {
+	env := deployed.Load()
+	env.Tokens = provider.NewVerifier(auth.NewIssuers(env.Store, env.Tenants, env.Now), env.Now)
+	env.Serve(metrics.Routes)
+}

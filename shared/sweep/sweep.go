@@ -1,0 +1,50 @@
+// Package sweep is the work that no request sets off.
+package sweep
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+
+	"golang.org/x/sync/errgroup"
+
+	"sessionguard/shared/census"
+	"sessionguard/shared/gateway"
+	"sessionguard/shared/job"
+	"sessionguard/shared/queue"
+	"sessionguard/shared/tenant"
+)
+
+const tenantsAtOnce = 8
+
+// Sweeper restarts stalled jobs and records the sessions that lapsed unseen.
+type Sweeper struct {
+	tenants *tenant.Directory
+	census  *census.Census
+	jobs    job.Board
+}
+
+// New returns a sweeper.
+func New(d gateway.Deps, jobs queue.Sender) Sweeper {
+	return Sweeper{d.Tenants, census.New(d.Store, d.Tenants, d.Now), job.Board{Store: d.Store, Now: d.Now, Queue: jobs}}
+}
+
+// Run sweeps once. Runs may overlap, and one tenant's fault stops no other.
+func (s Sweeper) Run(ctx context.Context) error {
+	reviveErr := s.jobs.Revive(ctx)
+	ids, err := s.tenants.IDs(ctx)
+	// A run that times out must not leave out the same tenants each time.
+	rand.Shuffle(len(ids), func(i, j int) { ids[i], ids[j] = ids[j], ids[i] })
+	var group errgroup.Group
+	group.SetLimit(tenantsAtOnce)
+	for _, id := range ids {
+		group.Go(func() error {
+			if err := s.census.Sweep(ctx, id); err != nil {
+				return fmt.Errorf("tenant %s: %w", id, err)
+			}
+			return nil
+		})
+	}
+	return errors.Join(reviveErr, err, group.Wait())
+}
