@@ -47,7 +47,7 @@ func visitOf(p *policy.Policy, e Event, seen traits) Visit {
 }
 
 func (v Visit) position() place.Place {
-	return place.Place{Latitude: new(float64(v.Lat)), Longitude: new(float64(v.Lon))}
+	return place.Place{Latitude: new(float64(v.Lat)), Longitude: new(float64(v.Lon)), AccuracyKM: int(v.ErrorKM)}
 }
 
 // heard extends the latest stay on a network to its last heartbeat.
@@ -128,8 +128,8 @@ func (s *scoring) travel() {
 	from := s.profile.Visits[baseline]
 	km, _ := place.Distance(from.position(), here.position())
 	took := max(s.e.At.Sub(from.At.Time()), 0)
-	if km-float64(from.ErrorKM+here.ErrorKM) > float64(s.p.TravelKMH)*took.Hours() {
-		s.find(indicator.ImpossibleTravel, s.homecoming(), fmt.Sprintf("%.0f km from where the user was %s earlier", km, span(took)))
+	if km > float64(s.p.TravelKMH)*took.Hours() {
+		s.find(indicator.ImpossibleTravel, s.homecoming(), fmt.Sprintf("At least %.0f km from where the user was %s earlier", km, span(took)))
 	}
 }
 

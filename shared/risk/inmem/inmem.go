@@ -7,7 +7,6 @@
 package inmem
 
 import (
-	"slices"
 	"strings"
 	"time"
 
@@ -43,6 +42,8 @@ type Login struct {
 	TakeOver bool
 	// PassesChallenge confirms the login at once if it is challenged.
 	PassesChallenge bool
+	// Watched keeps what [Tenant.Heartbeat] needs to assess changes, some 600 bytes while the session lives.
+	Watched bool
 }
 
 // Result is what a login came to.
@@ -66,6 +67,7 @@ type Result struct {
 // Login admits and assesses a login.
 func (t *Tenant) Login(l Login) Result {
 	u, p := t.user(l.UserID), &t.policy
+	l.Client.Place.Country = strings.Clone(l.Client.Place.Country) // the profile keeps it
 	at := max(clock.At(l.At), u.tick+1).Time()
 	device := session.DeviceHash("", l.DeviceID)
 	block := u.blocks[device]
@@ -74,12 +76,12 @@ func (t *Tenant) Login(l Login) Result {
 	}
 	u.lapse(p, at)
 	t.serials++
-	next := live{id: keys.Stamp(at) + keys.Stamp(time.UnixMicro(t.serials)), device: device, deviceType: l.Client.DeviceType, module: l.Client.Module, seen: clock.At(at)}
+	next := live{id: keys.Stamp(at) + keys.Stamp(time.UnixMicro(t.serials)), device: device, deviceType: strings.Clone(l.Client.DeviceType), module: strings.Clone(l.Client.Module), seen: clock.At(at)}
 	admission := u.admit(p, next, l.TakeOver)
 
 	e := risk.Event{
 		Kind: risk.Login, At: at, Session: next.id, Started: at, Device: device, Client: l.Client, Agent: risk.AgentOf(l.Client),
-		Past: u.past(p, device, admission, at), Previous: u.setup,
+		Past: u.past(p, device, admission, at), Previous: u.setup, Heard: u.heard,
 	}
 	crowd := t.around(p, u, e)
 	out := risk.Assess(p, u.profile, crowd, e)
@@ -106,6 +108,9 @@ func (t *Tenant) Login(l Login) Result {
 	}
 	if r.Admitted {
 		next.setup = risk.Setup{Network: session.NetworkMark(l.Client.Address), Software: e.Agent.Software}
+		if l.Watched {
+			next.watched = &watched{session.NewWatch(l.Client, e.Agent.Software, at), e.Past, r.Assessment}
+		}
 		u.seat(next, admission, e.Past)
 		u.tally(p, &r)
 	}
@@ -128,38 +133,6 @@ func (t *Tenant) Fail(userID string, from session.Client, at time.Time) *session
 	spray, changed, found := t.sprays[network].Fail(&t.policy, from, keys.UserOf("", userID).Hash, at)
 	if changed {
 		t.sprays[network] = spray
-	}
-	return found
-}
-
-// Heartbeat keeps a user's sessions on a device alive, and reports whether there
-// were any. It shows nothing of the client, like a verify with only a token.
-func (t *Tenant) Heartbeat(userID, deviceID string, at time.Time) bool {
-	return t.act(userID, deviceID, at, false)
-}
-
-// Logout ends a user's sessions on a device, and reports whether there were any.
-func (t *Tenant) Logout(userID, deviceID string, at time.Time) bool {
-	return t.act(userID, deviceID, at, true)
-}
-
-func (t *Tenant) act(userID, deviceID string, at time.Time, leave bool) (found bool) {
-	u, device := t.users[userID], session.DeviceHash("", deviceID)
-	if u == nil {
-		return false
-	}
-	u.lapse(&t.policy, at)
-	for i := range u.live {
-		if s := &u.live[i]; s.device == device {
-			found = true
-			if leave || at.Sub(s.seen.Time()) >= session.StoredEvery(t.policy.Sessions) {
-				s.seen = clock.At(at)
-				u.acted(*s)
-			}
-		}
-	}
-	if leave {
-		u.live = slices.DeleteFunc(u.live, func(s live) bool { return s.device == device })
 	}
 	return found
 }

@@ -19,6 +19,7 @@ type user struct {
 	first, active, tick clock.Micros
 	// setup is that of the session last active.
 	setup    risk.Setup
+	heard    session.Presence
 	live     []live
 	devices  []known
 	blocks   map[string]session.Block
@@ -31,6 +32,7 @@ type live struct {
 	id, device, deviceType, module string
 	seen                           clock.Micros
 	setup                          risk.Setup
+	watched                        *watched
 }
 
 func (s live) slot() session.Slot {
@@ -76,7 +78,7 @@ func (u *user) past(p *policy.Policy, device string, a session.Admission, now ti
 
 func (u *user) seat(next live, a session.Admission, past session.Past) {
 	for _, ended := range slices.Concat(a.Superseded, a.Evicted) {
-		u.live = slices.DeleteFunc(u.live, func(s live) bool { return s.id == ended.Serial })
+		u.end(ended.Serial)
 	}
 	u.live, u.first = append(u.live, next), cmp.Or(u.first, next.seen)
 	u.acted(next)

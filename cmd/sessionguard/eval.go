@@ -1,0 +1,69 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+
+	"sessionguard/shared/policy"
+	"sessionguard/shared/risk/eval"
+	"sessionguard/shared/simulate"
+)
+
+func init() {
+	verbs = append(verbs, verb{"eval", groupLocal, "Measure detection on a simulated population", &evalCommand{}})
+}
+
+type evalCommand struct {
+	Seeds  []uint64 `default:"101,102,103" help:"One run for each. The default points were tuned on 1 and 2."`
+	Users  int      `default:"5000" help:"Simulated users."`
+	Days   int      `default:"90" help:"Simulated days."`
+	Policy string   `type:"existingfile" placeholder:"FILE" help:"Settings to try, as for PATCH /v1/admin/policy."`
+	JSON   bool     `help:"Print one JSON object for each run."`
+}
+
+func (c *evalCommand) Validate() error {
+	if c.Users < 1 || c.Days < 1 {
+		return errors.New("--users and --days must be at least 1")
+	}
+	return nil
+}
+
+func (c *evalCommand) Run(ctx context.Context) error {
+	p, err := c.policy()
+	if err != nil {
+		return fmt.Errorf("%s: %w", c.Policy, err)
+	}
+	for _, seed := range c.Seeds {
+		report, err := eval.Run(ctx, p, simulate.Config{Seed: seed, Users: c.Users, Days: c.Days})
+		if err != nil {
+			return err
+		}
+		if !c.JSON {
+			fmt.Println(report)
+		} else if err := json.NewEncoder(os.Stdout).Encode(report); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *evalCommand) policy() (policy.Policy, error) {
+	p := policy.Default()
+	if c.Policy == "" {
+		return p, nil
+	}
+	data, err := os.ReadFile(c.Policy)
+	if err != nil {
+		return p, err
+	}
+	var patch policy.Patch
+	if err := json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &patch); err != nil {
+		return p, fmt.Errorf("not a JSON object in UTF-8: %w", err)
+	}
+	p, _, err = p.Apply(patch)
+	return p, err
+}

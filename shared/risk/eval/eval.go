@@ -1,0 +1,154 @@
+// Package eval measures the product's rules, and two baselines, on a simulated
+// population. Its figures describe the simulation, not anybody's real users.
+package eval
+
+import (
+	"context"
+	"slices"
+
+	"sessionguard/shared/policy"
+	"sessionguard/shared/risk/inmem"
+	"sessionguard/shared/session"
+	"sessionguard/shared/simulate"
+)
+
+// falseAlarmBudget is the share of honest logins that a scorer may flag.
+const falseAlarmBudget = 0.01
+
+// Labels are the groups of logins that are reported, in order.
+var Labels = []simulate.Label{simulate.Honest, simulate.Naive, simulate.VPN, simulate.Targeted, simulate.Sharer}
+
+// Rates is the share of each group's logins that one rule flags.
+type Rates struct {
+	Rule string `json:"rule"`
+	// Above is the score that a login must exceed.
+	Above   float64                    `json:"above"`
+	Flagged map[simulate.Label]float64 `json:"flagged"`
+}
+
+// Report is one run's figures. A user's first login is in none of the rates:
+// there is nothing yet to compare it with.
+type Report struct {
+	Seed   uint64                 `json:"seed"`
+	Users  int                    `json:"users"`
+	Days   int                    `json:"days"`
+	Logins map[simulate.Label]int `json:"logins"`
+	// Product and Freeman each flag as near 1% of honest logins as they can without going over.
+	Product Rates `json:"product"`
+	Freeman Rates `json:"freeman"`
+	Strike  Rates `json:"strike"`
+	// Lines are the product's rates at the policy's own lines.
+	Lines []Rates `json:"lines"`
+	// MailsPer90Days is the mean of alert mails to a user whom nobody attacked and who shared with nobody.
+	MailsPer90Days float64 `json:"mails_per_honest_user_per_90_days"`
+}
+
+type scores map[simulate.Label][]float64
+
+func (s scores) above(rule string, line float64) Rates {
+	r := Rates{rule, line, map[simulate.Label]float64{}}
+	for label, all := range s {
+		flagged := 0
+		for _, score := range all {
+			if score > line {
+				flagged++
+			}
+		}
+		r.Flagged[label] = float64(flagged) / float64(len(all))
+	}
+	return r
+}
+
+func (s scores) withinBudget(rule string) Rates {
+	honest := slices.Sorted(slices.Values(s[simulate.Honest]))
+	if len(honest) == 0 {
+		return Rates{Rule: rule}
+	}
+	return s.above(rule, honest[len(honest)-1-int(falseAlarmBudget*float64(len(honest)))])
+}
+
+// Run plays a population through the rules. The policy's mode is taken as
+// passive, so every login is admitted and teaches the product and the baseline alike.
+func Run(ctx context.Context, p policy.Policy, c simulate.Config) (Report, error) {
+	p.Mode = "passive"
+	player, baseline := NewPlayer(p), newFreeman()
+	product, freeman, strike := scores{}, scores{}, scores{}
+	mails, tainted := map[string]int{}, map[string]bool{}
+	for e := range simulate.Run(c) {
+		if err := ctx.Err(); err != nil {
+			return Report{}, err
+		}
+		r := player.Play(e)
+		mails[e.UserID] += count(r.UnusualMail) + count(r.SharingMail)
+		if e.Kind == simulate.Failure {
+			continue
+		}
+		tainted[e.UserID] = tainted[e.UserID] || e.Label != simulate.Honest
+		if e.Kind != simulate.Login || !r.Admitted {
+			continue
+		}
+		if score, returning := baseline.score(e); returning {
+			product[e.Label] = append(product[e.Label], float64(r.Assessment.Score))
+			freeman[e.Label] = append(freeman[e.Label], score)
+			strike[e.Label] = append(strike[e.Label], float64(count(r.Strike)))
+		}
+	}
+
+	lines := p.Lines()
+	report := Report{
+		Seed: c.Seed, Users: c.Users, Days: c.Days, Logins: map[simulate.Label]int{},
+		Product: product.withinBudget("risk score"), Freeman: freeman.withinBudget("plain Freeman score"), Strike: strike.above("strike rule alone", 0),
+		Lines: []Rates{
+			product.above("alert line", float64(lines.Alert-1)), product.above("challenge line", float64(lines.Challenge-1)),
+			product.above("block line", float64(lines.Block-1)),
+		},
+	}
+	for label, all := range product {
+		report.Logins[label] = len(all)
+	}
+	sent, honest := 0, 0
+	for user, isTainted := range tainted {
+		if !isTainted {
+			sent, honest = sent+mails[user], honest+1
+		}
+	}
+	report.MailsPer90Days = float64(sent) / float64(max(honest, 1)) * 90 / float64(c.Days)
+	return report, nil
+}
+
+func count(yes bool) int {
+	if yes {
+		return 1
+	}
+	return 0
+}
+
+// Player gives simulated events to the rules in memory, which see no label.
+type Player struct {
+	tenant *inmem.Tenant
+	// sessions holds the ids of the simulation's session numbers.
+	sessions map[int64]string
+}
+
+// NewPlayer returns a player with a new tenant.
+func NewPlayer(p policy.Policy) *Player { return &Player{inmem.New(p), map[int64]string{}} }
+
+// Play takes one event. Users take over at the cap, and honest ones pass challenges.
+func (p *Player) Play(e simulate.Event) (r inmem.Result) {
+	client := session.Client{DeviceType: e.DeviceType, Module: e.Module, Address: e.Address, UserAgent: e.UserAgent, Place: e.Place.Clean(), Signals: e.Signals}
+	switch e.Kind {
+	case simulate.Login:
+		r = p.tenant.Login(inmem.Login{UserID: e.UserID, DeviceID: e.DeviceID, At: e.At, Client: client, TakeOver: true, Watched: true, PassesChallenge: !e.Label.Attacker()})
+		p.sessions[e.Session] = r.SessionID
+	case simulate.Activity:
+		r = p.tenant.Heartbeat(e.UserID, p.sessions[e.Session], e.At, session.Beat{Address: e.Address, UserAgent: e.UserAgent, Place: client.Place, Context: e.Context, Signals: e.Signals})
+	case simulate.Logout:
+		p.tenant.Logout(e.UserID, p.sessions[e.Session], e.At)
+		delete(p.sessions, e.Session)
+	case simulate.Failure:
+		if found := p.tenant.Fail(e.UserID, client, e.At); found != nil {
+			r.Findings = []session.Finding{*found}
+		}
+	}
+	return r
+}

@@ -1,0 +1,59 @@
+package eval
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"sessionguard/shared/simulate"
+)
+
+// Misses lists the aims that a run falls short of.
+func (r Report) Misses() (misses []string) {
+	aims := map[simulate.Label]float64{simulate.Naive: 0.99, simulate.VPN: 0.95}
+	for _, attacker := range []simulate.Label{simulate.Naive, simulate.VPN, simulate.Targeted} {
+		caught := r.Product.Flagged[attacker]
+		if caught < aims[attacker] {
+			misses = append(misses, fmt.Sprintf("under %.0f%% of %s attackers caught", 100*aims[attacker], attacker))
+		}
+		for _, baseline := range []Rates{r.Freeman, r.Strike} {
+			if caught < baseline.Flagged[attacker] {
+				misses = append(misses, fmt.Sprintf("worse than the %s on %s attackers", baseline.Rule, attacker))
+			}
+		}
+	}
+	if r.MailsPer90Days > 1 {
+		misses = append(misses, "more than one mail per honest user in 90 days")
+	}
+	return misses
+}
+
+// String returns the report as a table.
+func (r Report) String() string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "Simulated: seed %d, %d users, %d days. Share of logins flagged:\n", r.Seed, r.Users, r.Days)
+	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	row := func(head string, cell func(simulate.Label) string) {
+		fmt.Fprint(columns, head)
+		for _, label := range Labels {
+			fmt.Fprintf(columns, "\t%8s", cell(label))
+		}
+		fmt.Fprintln(columns)
+	}
+	row("", func(l simulate.Label) string { return string(l) })
+	row("logins", func(l simulate.Label) string { return fmt.Sprint(r.Logins[l]) })
+	for _, rates := range slices.Concat([]Rates{r.Product, r.Freeman, r.Strike}, r.Lines) {
+		head := rates.Rule
+		if head != r.Freeman.Rule && head != r.Strike.Rule {
+			head += fmt.Sprintf(" (from %.0f)", rates.Above+1)
+		}
+		row(head, func(l simulate.Label) string { return fmt.Sprintf("%.2f%%", 100*rates.Flagged[l]) })
+	}
+	_ = columns.Flush() // a Builder takes everything
+	fmt.Fprintf(&text, "Alert mails per honest user per 90 days: %.2f\n", r.MailsPer90Days)
+	if misses := r.Misses(); len(misses) > 0 {
+		return text.String() + "Aims missed: " + strings.Join(misses, "; ") + ".\n"
+	}
+	return text.String() + "All aims met.\n"
+}
