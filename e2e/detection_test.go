@@ -86,7 +86,7 @@ func TestMadridThenTokyoIsOneMail(t *testing.T) {
 		for _, points := range listed.Get("sessions.0.indicators.#.points").Array() {
 			sum += points.Int()
 		}
-		listed.Want(200, "sessions.0.score", sum, "sessions.0.band", "critical")
+		listed.Want(200, "sessions.0.score", min(sum, 1000), "sessions.0.band", "critical")
 		s.WantLive() // passive mode ends nothing
 	})
 }

@@ -76,7 +76,7 @@ func (s *scoring) unfamiliar(name indicator.Name, t Tally, choices float64, what
 	novelty := min(1, float64(s.profile.where(t.aspect, nil))/float64(s.profile.Logins+1))
 	common := (float64(having) + 0.5) / float64(users+1)
 	ratio := (0.5 + 0.5/choices/common) / novelty
-	share := min(1, max(0.25, math.Log(ratio)/math.Log(decisiveRatio)))
+	share := min(1, max(0.4, math.Log(ratio)/math.Log(decisiveRatio)))
 	s.addShare(name, share*s.doubt(), fmt.Sprintf("%s is new to this user; users seen with it: %d of %d", what, having, users))
 }
 

@@ -46,7 +46,11 @@ func (s *scoring) deviceAnomalies() {
 	}
 	failures := s.crowd.Failures.between(s.e.At.Add(-minutes(s.p.FailureMinutes)), s.e.At)
 	if past.NewDevice() && failures >= s.p.FailureCount {
-		s.find(indicator.FailuresThenSuccess, 1, fmt.Sprintf("%d failures within %d min, then a login from a new device", failures, s.p.FailureMinutes))
+		share := 1.0
+		if s.profile.find(network, s.seen.network) != nil {
+			share = 0.25 // at home, it is a forgotten password
+		}
+		s.find(indicator.FailuresThenSuccess, share, fmt.Sprintf("%d failures within %d min, then a login from a new device", failures, s.p.FailureMinutes))
 	}
 	if users := s.crowd.OthersOnDevice + 1; users > s.p.SharedDeviceUsers {
 		s.find(indicator.SharedDevice, s.doubt(), fmt.Sprintf("%d users on this device within %d h", users, s.p.SharedDeviceHours))

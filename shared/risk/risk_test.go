@@ -40,21 +40,25 @@ func TestWhatIsCommonInTheTenantCountsForLess(t *testing.T) {
 
 func TestTravelIsMeasuredFromRealPlacesOnly(t *testing.T) {
 	travels := func(s *story) bool { return s.points(indicator.ImpossibleTravel) > 0 }
-	vague := tokyo
+	vague, gateway := tokyo, city("ES", "Las Palmas", 28.12, -15.43)
+	gateway.Connection = place.Cellular
 	vague.AccuracyKM = 11000
 	for name, c := range map[string]struct {
 		s    *story
 		want bool
 	}{
-		"to a relay":             {settled().login(show{}).login(show{place: hidden(tokyo, place.Relay)}), false},
-		"back from a relay":      {settled().login(show{place: hidden(tokyo, place.Relay)}).login(show{}), false},
-		"past many VPN logins":   {repeat(settled().login(show{}), 40, show{place: hidden(paris, place.VPN)}).login(show{place: &tokyo}), true},
-		"to nowhere":             {settled().login(show{}).login(show{place: &place.Place{}}), false},
-		"to the next town":       {settled().login(show{}).login(show{place: &toledo}), false},
-		"to a vague position":    {settled().login(show{}).login(show{place: &vague}), false},
-		"to a far country":       {settled().login(show{}).login(show{place: &place.Place{Country: "JP"}}), true},
-		"to the same country":    {settled().login(show{}).login(show{place: &place.Place{Country: "ES"}}), false},
-		"since a last heartbeat": {settled().login(show{}).wait(20 * time.Hour).beat(show{}).beat(show{address: away, place: &tokyo}), true},
+		"to a relay":                 {settled().login(show{}).login(show{place: hidden(tokyo, place.Relay)}), false},
+		"back from a relay":          {settled().login(show{place: hidden(tokyo, place.Relay)}).login(show{}), false},
+		"past many VPN logins":       {repeat(settled().login(show{}), 40, show{place: hidden(paris, place.VPN)}).login(show{place: &tokyo}), true},
+		"to nowhere":                 {settled().login(show{}).login(show{place: &place.Place{}}), false},
+		"to the next town":           {settled().login(show{}).login(show{place: &toledo}), false},
+		"to a vague position":        {settled().login(show{}).login(show{place: &vague}), false},
+		"to a far country":           {settled().login(show{}).login(show{place: &place.Place{Country: "JP"}}), true},
+		"to the same country":        {settled().login(show{}).login(show{place: &place.Place{Country: "ES"}}), false},
+		"since a last heartbeat":     {settled().login(show{}).wait(20 * time.Hour).beat(show{}).beat(show{address: away, place: &tokyo}), true},
+		"to the user's carrier":      {settled().login(show{}).beat(show{address: away, place: &gateway}), false},
+		"a stranger on that carrier": {settled().login(show{}).login(show{device: "new", address: away, place: &gateway}), true},
+		"home after a stranger":      {settled().login(show{device: "new", address: away, place: &tokyo}).login(show{}), true},
 		"to a trusted office": {settled().with(func(s *story) { s.policy.TrustedNetworks = []string{"203.0.113.0/24"} }).
 			login(show{}).login(show{address: away, place: &tokyo}), false},
 	} {

@@ -25,6 +25,8 @@ type Visit struct {
 	Lon     float32      `json:"x,omitempty"`
 	// ErrorKM is 0 when there is no position.
 	ErrorKM int32 `json:"e,omitempty"`
+	// Stranger marks a device that was new to a user who had others.
+	Stranger bool `json:"u,omitempty"`
 }
 
 // Visits beyond the fewest are kept only while a rule's window covers them.
@@ -32,7 +34,7 @@ const fewestVisits, mostVisits = 3, 16
 
 func visitOf(p *policy.Policy, e Event, seen traits) Visit {
 	where := e.Client.Place.Positioned()
-	v := Visit{Session: session.MarkOf(e.Session), Network: seen.network, At: clock.At(e.At)}
+	v := Visit{Session: session.MarkOf(e.Session), Network: seen.network, At: clock.At(e.At), Stranger: e.Past.NewDevice() && !e.Past.FirstLogin.IsZero()}
 	if where.Anonymizer == place.Relay {
 		v.Network = 0 // a relay changes address by design
 	}
@@ -128,9 +130,22 @@ func (s *scoring) travel() {
 	from := s.profile.Visits[baseline]
 	km, _ := place.Distance(from.position(), here.position())
 	took := max(s.e.At.Sub(from.At.Time()), 0)
-	if km > float64(s.p.TravelKMH)*took.Hours() {
+	if km > float64(s.p.TravelKMH)*took.Hours() && !s.misplaced(from, here) {
 		s.find(indicator.ImpossibleTravel, s.homecoming(), fmt.Sprintf("At least %.0f km from where the user was %s earlier", km, span(took)))
 	}
+}
+
+// misplaced reports a jump that is better explained by geolocation: between the
+// user's own devices, to a provider and country that have been theirs for over a
+// day, and to either an area that has too or a carrier, whose addresses are
+// placed at gateways far from the phone.
+func (s *scoring) misplaced(from, here Visit) bool {
+	settled := func(a aspect, value session.Mark) bool {
+		return daysBetween(s.profile.find(a, value).since(), s.e.At) > 0
+	}
+	ownDevices := from.Session == here.Session || (!from.Stranger && !here.Stranger)
+	return ownDevices && settled(provider, s.seen.provider) && settled(country, s.seen.country) &&
+		(settled(area, s.seen.area) || s.e.Client.Place.Connection == place.Cellular)
 }
 
 // homecoming discounts travel that ends on the user's own device and network.

@@ -1,0 +1,167 @@
+package e2e
+
+import (
+	"fmt"
+	"path/filepath"
+	"reflect"
+	"slices"
+	"testing"
+	"time"
+
+	"sessionguard/localstack"
+	"sessionguard/localstack/localtest"
+	"sessionguard/shared/anomaly"
+	"sessionguard/shared/audit"
+	"sessionguard/shared/keys"
+	"sessionguard/shared/place"
+	"sessionguard/shared/policy"
+	"sessionguard/shared/risk/eval"
+	"sessionguard/shared/risk/stored"
+	"sessionguard/shared/session"
+	"sessionguard/shared/simulate"
+	"sessionguard/shared/strike"
+	"sessionguard/shared/table"
+	"sessionguard/shared/table/bolt"
+	"sessionguard/shared/tenant"
+)
+
+// bench is the stored path with no stream running, on a clock that stands still between events.
+type bench struct {
+	t        *testing.T
+	now      time.Time
+	tenant   tenant.Tenant
+	sessions *session.Registry
+	detector anomaly.Detector
+	grants   map[int64]session.Grant
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func newBench(t *testing.T, mode string) *bench {
+	b := &bench{t: t, grants: map[int64]session.Grant{}}
+	clock := func() time.Time { return b.now }
+	store := must(bolt.Open(filepath.Join(t.TempDir(), "data"), bolt.Options{NoSync: true}))
+	t.Cleanup(func() { _ = store.Close() })
+	tenants := tenant.NewDirectory(store, clock)
+	b.tenant = must(tenants.Ensure(t.Context(), "t", audit.System))
+	b.tenant.Policy = must(tenants.PatchPolicy(t.Context(), "t", policy.Patch{
+		"mode": []byte(`"` + mode + `"`), "preset": []byte(`"banking"`), "on_limit": []byte(`"evict_oldest"`), "max_sessions": []byte("8"),
+	}, audit.System))
+	b.sessions, b.detector = session.NewRegistry(store, tenants, clock), anomaly.Detector{Store: store, Tenants: tenants, Now: clock}
+	return b
+}
+
+// play does to the table what [eval.Player] does in memory. Refusals are part of the play.
+func (b *bench) play(e simulate.Event) {
+	ctx := b.t.Context()
+	b.now = e.At
+	client := session.Client{DeviceType: e.DeviceType, Module: e.Module, Address: e.Address, UserAgent: e.UserAgent, Place: e.Place.Clean(), Signals: e.Signals}
+	live, notLive := b.sessions.Check(ctx, b.grants[e.Session].Token)
+	switch {
+	case e.Kind == simulate.Login:
+		grant, _ := b.sessions.Login(ctx, session.Login{Tenant: "t", UserID: e.UserID, DeviceID: e.DeviceID, Client: client, Screen: stored.Screen(b.detector.Store, nil)})
+		if b.grants[e.Session] = grant; grant.Record.Decision == session.Challenge && !e.Label.Attacker() {
+			must(b.sessions.Confirm(ctx, "t", grant.Record.ID, nil, audit.System))
+		}
+	case e.Kind == simulate.Failure:
+		must(0, b.detector.Fail(ctx, anomaly.Failure{Tenant: "t", UserID: e.UserID, Client: client}))
+	case notLive != nil:
+	case e.Kind == simulate.Activity:
+		must(b.sessions.Hear(ctx, live, session.Beat{Address: e.Address, UserAgent: e.UserAgent, Place: client.Place, Context: e.Context, Signals: e.Signals}))
+	default:
+		must(0, b.sessions.Logout(ctx, live))
+	}
+}
+
+func (b *bench) items(in table.Name, user string) (items []table.Item) {
+	for item, err := range table.Each(b.t.Context(), b.detector.Store, table.Query{In: in, Partition: keys.UserOf("t", user).Partition()}) {
+		items = append(items, must(item, err))
+	}
+	return items
+}
+
+// found counts a user's anomalies, strikes and notices.
+func (b *bench) found(user string, into map[string]int) {
+	for _, item := range b.items(table.Events, user) {
+		switch e := must(audit.Decode(item)); e.Type {
+		case session.AnomalyDetected:
+			into[user+" "+must(audit.DetailsOf[session.Finding](e)).Type]++
+		case strike.Detected:
+			into[user+" strike"]++
+		case "NOTIFICATION_CREATED":
+			into[user+" mail"]++
+		}
+	}
+}
+
+func TestMemoryAndTheStreamAgree(t *testing.T) {
+	for _, c := range []struct {
+		mode string
+		late bool // each user's records come at the very end, in reverse, and twice
+	}{{"passive", false}, {"passive", true}, {"enforce", false}} {
+		t.Run(fmt.Sprint(c), func(t *testing.T) {
+			t.Parallel()
+			b := newBench(t, c.mode)
+			player, users, want, got := eval.NewPlayer(b.tenant.Policy), map[string]bool{}, map[string]int{}, map[string]int{}
+			for e := range simulate.Run(simulate.Config{Seed: 3, Users: 20, Days: 12, Attacks: 12, Sharers: 0.2, Episodes: true}) {
+				r := player.Play(e)
+				b.play(e)
+				users[e.UserID] = true
+				for _, f := range r.Findings {
+					want[e.UserID+" "+f.Type]++
+				}
+				for what, happened := range map[string]bool{" strike": r.Strike, " mail": r.UnusualMail} {
+					if happened {
+						want[e.UserID+what]++
+					}
+				}
+				if c.late || e.Kind == simulate.Failure || r.SessionID == "" {
+					continue
+				}
+				must(0, b.detector.CatchUp(t.Context(), b.tenant, keys.UserOf("t", e.UserID)))
+				if id := b.grants[e.Session].Record.ID; id != "" {
+					if a := must(b.sessions.Find(t.Context(), "t", id)).Assessment; a.Score != r.Assessment.Score {
+						t.Fatalf("%s at %v:\nstored    %+v\nin memory %+v", e.Kind, e.At, a.Indicators, r.Assessment.Indicators)
+					}
+				}
+			}
+			for user := range users {
+				records := b.items(table.State, user)
+				for _, item := range slices.Backward(slices.Concat(records, records)) {
+					must(0, b.detector.Handle(t.Context(), item))
+				}
+				b.found(user, got)
+			}
+			if !reflect.DeepEqual(got, want) || len(want) < 40 {
+				t.Errorf("stored    %v\nin memory %v", got, want)
+			}
+		})
+	}
+}
+
+func TestEarlierLoginsCanBeTaughtSilently(t *testing.T) {
+	localtest.Backends(t, func(t *testing.T, o localstack.Options) {
+		server := localtest.Start(t, o)
+		tn, r := server.NewTenant(), server.Runner
+		earlier := func(device, country string, days int) anomaly.Precedent {
+			return anomaly.Precedent{DeviceID: device, At: r.Now().AddDate(0, 0, -days), Client: session.Client{UserAgent: localtest.Safari, Place: place.Place{Country: country}}}
+		}
+		history := []anomaly.Precedent{earlier("a", "ES", 10), earlier("b", "JP", 20), earlier("a", "ES", 30)}
+		for range 2 {
+			must(0, anomaly.Detector{Store: r.Store, Tenants: r.Tenants, Now: r.Now}.Teach(t.Context(), tn.ID, "u", history))
+		}
+		tn.User("u").Want(200, "devices.#", 2, "devices.0.logins", 2, "strikes", 0)
+		tn.Call("GET /v1/audit/history?user_id=u", nil).Want(200, "events.#", 0)
+
+		tn.Open("u", "b", fromTokyo)
+		wantAnomalies(tn, "u")
+		tn.Advance(24 * time.Hour)
+		tn.Open("u", "a", fromNewYork)
+		wantAnomalies(tn, "u", "unusual_location")
+	})
+}

@@ -1,0 +1,162 @@
+package e2e
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"sessionguard/localstack"
+	"sessionguard/localstack/localtest"
+	"sessionguard/shared/keys"
+	"sessionguard/shared/manifest"
+	"sessionguard/shared/session"
+	"sessionguard/shared/table"
+)
+
+func TestAUsualLoginCostsDetectionFewWrites(t *testing.T) {
+	spy := &localtest.Spy{}
+	server := localtest.Start(t, localstack.Options{WrapStore: spy.Wrap})
+	tn := server.NewTenant()
+	for i := range 30 {
+		tn.Open("u", "d", fromMadrid, J{"ip_address": fmt.Sprintf("198.51.100.%d", 30-i)})
+		tn.Advance(time.Hour)
+	}
+	tn.Drain()
+
+	var mu sync.Mutex
+	units := 0
+	spy.Intercept(func(call localtest.StoreCall, do func() error) error {
+		err := do()
+		if call.Function != "anomaly" {
+			return err
+		}
+		mu.Lock()
+		defer mu.Unlock()
+		for _, w := range call.Writes {
+			// An update is billed by the whole item.
+			item, _ := server.Runner.Store.Get(t.Context(), w.In, w.Key)
+			units += (item.Size() + 1023) / 1024 * min(len(call.Writes), 2)
+			for name := range w.Set {
+				if strings.HasSuffix(name, "_pk") {
+					units++
+				}
+			}
+		}
+		return err
+	})
+	tn.Open("u", "d", fromMadrid)
+	tn.Drain()
+	mu.Lock()
+	defer mu.Unlock()
+	if t.Logf("%d write units", units); units == 0 || units > 8 {
+		t.Error("want at most 8")
+	}
+}
+
+func TestNewsInAHeartbeatIsWrittenOnceAndTheAccountStaysSmall(t *testing.T) {
+	spy := &localtest.Spy{}
+	server := localtest.Start(t, localstack.Options{WrapStore: spy.Wrap})
+	tn, user := server.NewTenant(), "auth0|5f7c8ec7c33c6c004bbafe82"
+	token := tn.Token(user, "user", J{"email": "a.long.address@mail.example.com", "name": "A name of ordinary length"})
+	s := tn.Opened(tn.Do("POST /v1/login", token, J{"device_id": "d", "device_type": "web", "module_scope": "payments", "locale": "es-PE", "time_zone": "America/Lima"}, "User-Agent", localtest.Safari))
+	for i := range 8 {
+		news := J{"ip_address": fmt.Sprintf("2001:db8:%d::1", i), "context": fmt.Sprint(i), "signals": J{"wifi_hash": fmt.Sprint(i), "no_sim": true}}
+		if got := callsOf(spy, "heartbeat", func() { verifyAs(tn, s, news).Want(200); verifyAs(tn, s, news).Want(200) }); got != "Get Commit Get" {
+			t.Fatalf("heartbeat %d: %s", i, got)
+		}
+	}
+	item := must(server.Runner.Store.Get(t.Context(), table.State, session.AccountKey(keys.UserOf(tn.ID, user))))
+	if t.Logf("%d bytes", item.Size()); item.Size() > 1024 {
+		t.Error("the account is over one write unit")
+	}
+}
+
+// Each read that follows the first is held until all have begun, which they could not if one waited for another.
+func TestEnforceAddsOneRoundOfReads(t *testing.T) {
+	tn, spy := spied(t, localstack.Options{})
+	tn.Policy(J{"mode": "enforce", "excuse_same_network_and_browser": true, "max_sessions": 2})
+	tn.Open("u", "a", fromMadrid)
+	const round = 6
+	var mu sync.Mutex
+	reads, begun := 0, make(chan struct{})
+	spy.Intercept(func(call localtest.StoreCall, do func() error) error {
+		if call.Function != "login" || call.Op == "Commit" || strings.HasPrefix(call.Keys[0].PK, "T#") || call.Keys[0].SK == "ACCOUNT" {
+			return do()
+		}
+		mu.Lock()
+		if reads++; reads == round {
+			close(begun)
+		}
+		mu.Unlock()
+		select {
+		case <-begun:
+			return do()
+		case <-time.After(20 * time.Second):
+			return table.ErrUnavailable
+		}
+	})
+	tn.Open("u", "b", fromMadrid)
+	mu.Lock()
+	defer mu.Unlock()
+	if reads != round {
+		t.Errorf("%d reads after the first", reads)
+	}
+}
+
+func TestAnEnforcedLoginFailsClosed(t *testing.T) {
+	tn, spy := spied(t, localstack.Options{})
+	tn.Policy(J{"mode": "enforce"})
+	spy.Once("login", "Query", func(func() error) error { return table.ErrUnavailable })
+	tn.Login("u", "a").Want(503)
+	tn.Call("GET /v1/admin/sessions", nil).Want(200, "sessions.#", 0)
+}
+
+func TestAFaultAtAnyCommitDelaysDetectionAndRepeatsNothing(t *testing.T) {
+	for _, applied := range []bool{false, true} {
+		for failing := 1; failing <= 3; failing++ {
+			tn, spy := spied(t, localstack.Options{})
+			tn.Open("u", "a", fromMadrid)
+			tn.Advance(time.Hour)
+			tn.Drain()
+			commits := 0
+			spy.Intercept(func(call localtest.StoreCall, do func() error) error {
+				if call.Function != "anomaly" || call.Op != "Commit" {
+					return do()
+				}
+				if commits++; commits != failing {
+					return do()
+				}
+				if applied {
+					must(0, do())
+				}
+				return table.ErrUnavailable
+			})
+			tn.Open("u", "b", fromTokyo)
+			tn.Drain()
+			tn.Advance(time.Minute)
+			wantAnomalies(tn, "u", "impossible_travel", "unusual_location", "unknown_device")
+			tn.Events("SESSION_SCORED").Want(200, "events.#", 2)
+			tn.Mail("u@example.com").Want(200, "messages.#", 1)
+		}
+	}
+}
+
+func TestCloudFrontHeadersCountOnlyWithTheSecret(t *testing.T) {
+	const secret = "a-secret-of-more-than-24-bytes"
+	t.Setenv(manifest.EnvCloudFrontSecret, fmt.Sprintf("%x", sha256.Sum256([]byte(secret))))
+	tn := localtest.Start(t, localstack.Options{}).NewTenant()
+	viewer := func(proof, address, country string) []string {
+		return []string{"X-Origin-Verify", proof, "CloudFront-Viewer-Address", address + ":443", "CloudFront-Viewer-Country", country, "User-Agent", localtest.Safari}
+	}
+	body := J{"device_id": "d", "signals": J{"touch_points": 5}}
+	tn.Do("POST /v1/login", tn.Token("forger", "user"), body, viewer("not-the-secret-but-as-long-as-it", "192.0.2.1", "ES")...).Want(201)
+	newestSession(tn, "forger").Want(200, "sessions.0.geo_country", "")
+
+	s := tn.Opened(tn.Do("POST /v1/login", tn.Token("u", "user"), body, viewer(secret, "192.0.2.1", "ES")...))
+	newestSession(tn, "u").Want(200, "sessions.0.geo_country", "ES", "sessions.0.ip_address", "192.0.2.1", "sessions.0.device_name", "Safari on iPad")
+	tn.Do("POST /v1/sessions/heartbeat", s.Token, nil, viewer(secret, "203.0.113.1", "JP")...).Want(200)
+	wantAnomalies(tn, "u", "impossible_travel", "unusual_location")
+}
