@@ -25,8 +25,8 @@ import (
 	"sessionguard/shared/tenant"
 )
 
-// bench is the stored path with no stream running, on a clock that stands still between events.
-type bench struct {
+// storedPath is the stored path with no stream running, on a clock that stands still between events.
+type storedPath struct {
 	t        *testing.T
 	now      time.Time
 	tenant   tenant.Tenant
@@ -35,21 +35,21 @@ type bench struct {
 	grants   map[int64]session.Grant
 }
 
-func must[T any](value T, err error) T {
+func orPanic[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
 	}
 	return value
 }
 
-func newBench(t *testing.T, mode string) *bench {
-	b := &bench{t: t, grants: map[int64]session.Grant{}}
+func newStoredPath(t *testing.T, mode string) *storedPath {
+	b := &storedPath{t: t, grants: map[int64]session.Grant{}}
 	clock := func() time.Time { return b.now }
-	store := must(bolt.Open(filepath.Join(t.TempDir(), "data"), bolt.Options{NoSync: true}))
+	store := orPanic(bolt.Open(filepath.Join(t.TempDir(), "data"), bolt.Options{NoSync: true}))
 	t.Cleanup(func() { _ = store.Close() })
 	tenants := tenant.NewDirectory(store, clock)
-	b.tenant = must(tenants.Ensure(t.Context(), "t", audit.System))
-	b.tenant.Policy = must(tenants.PatchPolicy(t.Context(), "t", policy.Patch{
+	b.tenant = orPanic(tenants.Ensure(t.Context(), "t", audit.System))
+	b.tenant.Policy = orPanic(tenants.PatchPolicy(t.Context(), "t", policy.Patch{
 		"mode": []byte(`"` + mode + `"`), "preset": []byte(`"banking"`), "on_limit": []byte(`"evict_oldest"`), "max_sessions": []byte("8"),
 	}, audit.System))
 	b.sessions, b.detector = session.NewRegistry(store, tenants, clock), anomaly.Detector{Store: store, Tenants: tenants, Now: clock}
@@ -57,7 +57,7 @@ func newBench(t *testing.T, mode string) *bench {
 }
 
 // play does to the table what [eval.Player] does in memory. Refusals are part of the play.
-func (b *bench) play(e simulate.Event) {
+func (b *storedPath) play(e simulate.Event) {
 	ctx := b.t.Context()
 	b.now = e.At
 	client := session.Client{DeviceType: e.DeviceType, Module: e.Module, Address: e.Address, UserAgent: e.UserAgent, Place: e.Place.Clean(), Signals: e.Signals}
@@ -66,31 +66,31 @@ func (b *bench) play(e simulate.Event) {
 	case e.Kind == simulate.Login:
 		grant, _ := b.sessions.Login(ctx, session.Login{Tenant: "t", UserID: e.UserID, DeviceID: e.DeviceID, Client: client, Screen: stored.Screen(b.detector.Store, nil)})
 		if b.grants[e.Session] = grant; grant.Record.Decision == session.Challenge && !e.Label.Attacker() {
-			must(b.sessions.Confirm(ctx, "t", grant.Record.ID, nil, audit.System))
+			orPanic(b.sessions.Confirm(ctx, "t", grant.Record.ID, nil, audit.System))
 		}
 	case e.Kind == simulate.Failure:
-		must(0, b.detector.Fail(ctx, anomaly.Failure{Tenant: "t", UserID: e.UserID, Client: client}))
+		orPanic(0, b.detector.Fail(ctx, anomaly.Failure{Tenant: "t", UserID: e.UserID, Client: client}))
 	case notLive != nil:
 	case e.Kind == simulate.Activity:
-		must(b.sessions.Hear(ctx, live, session.Beat{Address: e.Address, UserAgent: e.UserAgent, Place: client.Place, Context: e.Context, Signals: e.Signals}))
+		orPanic(b.sessions.Hear(ctx, live, session.Beat{Address: e.Address, UserAgent: e.UserAgent, Place: client.Place, Context: e.Context, Signals: e.Signals}))
 	default:
-		must(0, b.sessions.Logout(ctx, live))
+		orPanic(0, b.sessions.Logout(ctx, live))
 	}
 }
 
-func (b *bench) items(in table.Name, user string) (items []table.Item) {
+func (b *storedPath) items(in table.Name, user string) (items []table.Item) {
 	for item, err := range table.Each(b.t.Context(), b.detector.Store, table.Query{In: in, Partition: keys.UserOf("t", user).Partition()}) {
-		items = append(items, must(item, err))
+		items = append(items, orPanic(item, err))
 	}
 	return items
 }
 
 // found counts a user's anomalies, strikes and notices.
-func (b *bench) found(user string, into map[string]int) {
+func (b *storedPath) found(user string, into map[string]int) {
 	for _, item := range b.items(table.Events, user) {
-		switch e := must(audit.Decode(item)); e.Type {
+		switch e := orPanic(audit.Decode(item)); e.Type {
 		case session.AnomalyDetected:
-			into[user+" "+must(audit.DetailsOf[session.Finding](e)).Type]++
+			into[user+" "+orPanic(audit.DetailsOf[session.Finding](e)).Type]++
 		case strike.Detected:
 			into[user+" strike"]++
 		case "NOTIFICATION_CREATED":
@@ -106,7 +106,7 @@ func TestMemoryAndTheStreamAgree(t *testing.T) {
 	}{{"passive", false}, {"passive", true}, {"enforce", false}} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			t.Parallel()
-			b := newBench(t, c.mode)
+			b := newStoredPath(t, c.mode)
 			player, users, want, got := eval.NewPlayer(b.tenant.Policy), map[string]bool{}, map[string]int{}, map[string]int{}
 			for e := range simulate.Run(simulate.Config{Seed: 3, Users: 20, Days: 12, Attacks: 12, Sharers: 0.2, Episodes: true}) {
 				r := player.Play(e)
@@ -123,9 +123,9 @@ func TestMemoryAndTheStreamAgree(t *testing.T) {
 				if c.late || e.Kind == simulate.Failure || r.SessionID == "" {
 					continue
 				}
-				must(0, b.detector.CatchUp(t.Context(), b.tenant, keys.UserOf("t", e.UserID)))
+				orPanic(0, b.detector.CatchUp(t.Context(), b.tenant, keys.UserOf("t", e.UserID)))
 				if id := b.grants[e.Session].Record.ID; id != "" {
-					if a := must(b.sessions.Find(t.Context(), "t", id)).Assessment; a.Score != r.Assessment.Score {
+					if a := orPanic(b.sessions.Find(t.Context(), "t", id)).Assessment; a.Score != r.Assessment.Score {
 						t.Fatalf("%s at %v:\nstored    %+v\nin memory %+v", e.Kind, e.At, a.Indicators, r.Assessment.Indicators)
 					}
 				}
@@ -133,7 +133,7 @@ func TestMemoryAndTheStreamAgree(t *testing.T) {
 			for user := range users {
 				records := b.items(table.State, user)
 				for _, item := range slices.Backward(slices.Concat(records, records)) {
-					must(0, b.detector.Handle(t.Context(), item))
+					orPanic(0, b.detector.Handle(t.Context(), item))
 				}
 				b.found(user, got)
 			}
@@ -153,7 +153,7 @@ func TestEarlierLoginsCanBeTaughtSilently(t *testing.T) {
 		}
 		history := []anomaly.Precedent{earlier("a", "ES", 10), earlier("b", "JP", 20), earlier("a", "ES", 30)}
 		for range 2 {
-			must(0, anomaly.Detector{Store: r.Store, Tenants: r.Tenants, Now: r.Now}.Teach(t.Context(), tn.ID, "u", history))
+			orPanic(0, anomaly.Detector{Store: r.Store, Tenants: r.Tenants, Now: r.Now}.Teach(t.Context(), tn.ID, "u", history))
 		}
 		tn.User("u").Want(200, "devices.#", 2, "devices.0.logins", 2, "strikes", 0)
 		tn.Call("GET /v1/audit/history?user_id=u", nil).Want(200, "events.#", 0)

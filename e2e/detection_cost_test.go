@@ -68,7 +68,7 @@ func TestNewsInAHeartbeatIsWrittenOnceAndTheAccountStaysSmall(t *testing.T) {
 			t.Fatalf("heartbeat %d: %s", i, got)
 		}
 	}
-	item := must(server.Runner.Store.Get(t.Context(), table.State, session.AccountKey(keys.UserOf(tn.ID, user))))
+	item := orPanic(server.Runner.Store.Get(t.Context(), table.State, session.AccountKey(keys.UserOf(tn.ID, user))))
 	if t.Logf("%d bytes", item.Size()); item.Size() > 1024 {
 		t.Error("the account is over one write unit")
 	}
@@ -130,7 +130,7 @@ func TestAFaultAtAnyCommitDelaysDetectionAndRepeatsNothing(t *testing.T) {
 					return do()
 				}
 				if applied {
-					must(0, do())
+					orPanic(0, do())
 				}
 				return table.ErrUnavailable
 			})
@@ -152,7 +152,7 @@ func TestCloudFrontHeadersCountOnlyWithTheSecret(t *testing.T) {
 		return []string{"X-Origin-Verify", proof, "CloudFront-Viewer-Address", address + ":443", "CloudFront-Viewer-Country", country, "User-Agent", localtest.Safari}
 	}
 	body := J{"device_id": "d", "signals": J{"touch_points": 5}}
-	tn.Do("POST /v1/login", tn.Token("forger", "user"), body, viewer("not-the-secret-but-as-long-as-it", "192.0.2.1", "ES")...).Want(201)
+	tn.Do("POST /v1/login", tn.Token("forger", "user"), J{"device_id": "other"}, viewer("not-the-secret-but-as-long-as-it", "192.0.2.1", "ES")...).Want(201)
 	newestSession(tn, "forger").Want(200, "sessions.0.geo_country", "")
 
 	s := tn.Opened(tn.Do("POST /v1/login", tn.Token("u", "user"), body, viewer(secret, "192.0.2.1", "ES")...))
