@@ -11,6 +11,7 @@ import (
 	"sessionguard/infra/plan"
 	"sessionguard/localstack/awstest"
 	"sessionguard/localstack/roles"
+	"sessionguard/shared/delivery"
 )
 
 // refuse makes a service answer every call with an error.
@@ -54,6 +55,7 @@ func TestFailuresThatLambdaDoesNotSeeFeedAnAlarm(t *testing.T) {
 		t.Run(c.sample+"/"+c.service, func(t *testing.T) {
 			w := newWorld(t, c.sample)
 			w.RaiseNotice()
+			w.Due(delivery.Queued, delivery.Entry{Channel: delivery.Mail, Kind: "account_sharing", Source: w.Values["notice_id"]})
 			w.refuse(c.service, c.code, "no")
 			w.Invoke()
 			if got := strings.Join(w.alarmsFed(), " "); got != c.want {

@@ -11,14 +11,16 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/dynamodb"
 	"github.com/aws/aws-sdk-go-v2/service/lambda"
 	"github.com/aws/aws-sdk-go-v2/service/s3"
-	"github.com/aws/aws-sdk-go-v2/service/sqs"
 
 	"sessionguard/infra/plan"
 	"sessionguard/localstack/localtest"
 	"sessionguard/localstack/ministack"
+	"sessionguard/shared/audit"
+	"sessionguard/shared/delivery"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/notice"
+	"sessionguard/shared/queue/sqs"
 	"sessionguard/shared/session"
 	"sessionguard/shared/table"
 )
@@ -32,13 +34,12 @@ func doctorAndRedrive(t *testing.T, s stage, tn *localtest.Tenant) {
 	}
 	n := notice.Notice{ID: keys.NewID(now), Kind: notice.AccountSharing, UserID: "user-2"}
 	fill := strings.NewReplacer("user-1", "user-2", "{{tenant_id}}", tn.ID, "{{session_id}}", tn.Open("user-2", "laptop", J{"email": to}).ID,
-		"{{event_id}}", keys.NewID(now), "{{notice_id}}", n.ID, "{{now}}", now.Format(time.RFC3339), "{{user_partition}}", keys.UserOf(tn.ID, "user-2").Partition())
+		"{{event_id}}", keys.NewID(now), "{{now}}", now.Format(time.RFC3339), "{{user_partition}}", keys.UserOf(tn.ID, "user-2").Partition())
 	// Without its event, only the dead letter can get this notice mailed.
-	must(0, s.Store.Commit(ctx, notice.Raise(must(s.Tenants.Get(ctx, tn.ID)), n, now)[0]))
-	must(sqs.NewFromConfig(s.AWS).SendMessage(ctx, &sqs.SendMessageInput{
-		QueueUrl:    new(s.Outputs[plan.OutputDeadLetters(manifest.Outbox)]),
-		MessageBody: new(localtest.AnswerOf(t, "", 0, sample("notify/mail", fill)).Text("Records.0.body")),
-	}))
+	settings := must(s.Tenants.Get(ctx, tn.ID))
+	due := delivery.Of(audit.Event{ID: n.ID, Tenant: tn.ID, UserID: n.UserID, At: now}, delivery.Entry{Channel: delivery.Mail, Kind: string(n.Kind)})
+	must(0, s.Store.Commit(ctx, notice.Raise(settings, n, now)[0]))
+	must(0, delivery.Create(ctx, s.Store, settings, due, sqs.New(s.AWS, s.Outputs[plan.OutputDeadLetters(manifest.Outbox)])))
 	files, bucket := s3.NewFromConfig(s.AWS), s.Outputs[plan.OutputBucket(plan.StreamFailures)]
 	plant := func(key string, f *manifest.Function, payload string) {
 		arn := "arn:aws:lambda:us-east-1:000000000000:function:" + s.Outputs[plan.OutputFunction(f)]

@@ -20,6 +20,9 @@ func observed[In, Out any](handler func(context.Context, In) (Out, error)) func(
 		ctx = telemetry.Begin(ctx, request.RequestContext.RequestID)
 		began := time.Now()
 		out, err := handler(ctx, in)
+		for range handedBack(out) {
+			telemetry.Count(ctx, telemetry.Failures)
+		}
 		if answer, ok := any(out).(events.APIGatewayV2HTTPResponse); ok {
 			logRequest(ctx, request.RouteKey, answer, time.Since(began))
 		} else if metrics := telemetry.Metrics(ctx); metrics != nil {
@@ -27,6 +30,17 @@ func observed[In, Out any](handler func(context.Context, In) (Out, error)) func(
 		}
 		return out, err
 	}
+}
+
+// handedBack reads the answer, so that no consumer can forget to count.
+func handedBack[Out any](out Out) int {
+	switch answer := any(out).(type) {
+	case events.DynamoDBEventResponse:
+		return len(answer.BatchItemFailures)
+	case events.SQSEventResponse:
+		return len(answer.BatchItemFailures)
+	}
+	return 0
 }
 
 // routine holds the routes whose successes are nearly all of the traffic. The

@@ -2,13 +2,9 @@ package queue
 
 import (
 	"context"
-	"errors"
 	"log/slog"
 
 	"github.com/aws/aws-lambda-go/events"
-
-	"sessionguard/shared/mail"
-	"sessionguard/shared/telemetry"
 )
 
 // Handler is a Lambda function that a queue triggers.
@@ -22,10 +18,6 @@ func Consume(work func(ctx context.Context, body string) error) Handler {
 		for _, message := range batch.Records {
 			if err := work(ctx, message.Body); err != nil {
 				slog.ErrorContext(ctx, "message failed", "message_id", message.MessageId, "error", err)
-				telemetry.Count(ctx, telemetry.Failures)
-				if errors.Is(err, mail.ErrRefused) {
-					telemetry.Count(ctx, telemetry.MailRefused)
-				}
 				response.BatchItemFailures = append(response.BatchItemFailures,
 					events.SQSBatchItemFailure{ItemIdentifier: message.MessageId})
 			}

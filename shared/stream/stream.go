@@ -11,7 +11,6 @@ import (
 	"github.com/aws/aws-lambda-go/events"
 
 	"sessionguard/shared/table"
-	"sessionguard/shared/telemetry"
 )
 
 // Handler is a Lambda function that a table's stream triggers.
@@ -39,7 +38,6 @@ func Records(work func(context.Context, events.DynamoDBEventRecord) error) Handl
 			if err := work(ctx, record); err != nil {
 				sequence := record.Change.SequenceNumber
 				slog.ErrorContext(ctx, "stream record failed", "sequence_number", sequence, "error", err)
-				telemetry.Count(ctx, telemetry.Failures)
 				return events.DynamoDBEventResponse{
 					BatchItemFailures: []events.DynamoDBBatchItemFailure{{ItemIdentifier: sequence}},
 				}, nil

@@ -7,6 +7,7 @@ package telemetry
 
 import (
 	"context"
+	"errors"
 	"io"
 	"log/slog"
 	"maps"
@@ -66,6 +67,23 @@ func Count(ctx context.Context, m Metric) {
 	}
 }
 
+var causes = map[Metric]error{}
+
+// CountLogged counts every logged error that wraps a cause, whichever consumer
+// logs it. Call it from an init.
+func CountLogged(cause error, m Metric) { causes[m] = cause }
+
+func countCauses(ctx context.Context, r slog.Record) {
+	for attr := range r.Attrs {
+		err, _ := attr.Value.Any().(error)
+		for m, cause := range causes {
+			if errors.Is(err, cause) {
+				Count(ctx, m)
+			}
+		}
+	}
+}
+
 type envelope struct {
 	Timestamp         int64
 	CloudWatchMetrics []directive
@@ -108,6 +126,7 @@ func Logger(out io.Writer) *slog.Logger {
 type withIDs struct{ slog.Handler }
 
 func (h withIDs) Handle(ctx context.Context, r slog.Record) error {
+	countCauses(ctx, r)
 	r = r.Clone()
 	if in := invocationOf(ctx); in != nil && in.requestID != "" {
 		r.AddAttrs(slog.String("request_id", in.requestID))
