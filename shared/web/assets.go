@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"embed"
 	"fmt"
+	"io"
 	"io/fs"
 	"maps"
 	"net/http"
@@ -39,39 +40,45 @@ type assetIndex struct {
 }
 
 type asset struct {
-	plain  []byte
-	zipped func() []byte
+	source        []byte
+	plain, zipped func() []byte
 }
 
 // NewAssets gathers the kit's own files (base.css, dom.js, icons.svg) and the
-// sources', by base name, on first use. Serve them at "GET PREFIX/{path+}".
+// sources', by base name, on first use. NAME.gz is served as NAME. Serve them
+// at "GET PREFIX/{path+}".
 func NewAssets(prefix string, sources ...fs.FS) *Assets {
 	return &Assets{prefix, sync.OnceValue(func() assetIndex {
-		files := map[string]asset{"icons.svg": newAsset(sprite())}
+		files := map[string]asset{"icons.svg": newAsset(sprite(), false)}
 		for _, source := range append([]fs.FS{static}, sources...) {
-			must(0, fs.WalkDir(source, ".", func(name string, entry fs.DirEntry, err error) error {
+			must(0, fs.WalkDir(source, ".", func(file string, entry fs.DirEntry, err error) error {
+				name, zipped := strings.CutSuffix(path.Base(file), ".gz")
 				if err != nil || entry.IsDir() || mediaTypes[path.Ext(name)] == "" {
 					return err
 				}
-				if _, taken := files[entry.Name()]; taken {
-					return fmt.Errorf("two assets are named %s", entry.Name())
+				if _, taken := files[name]; taken {
+					return fmt.Errorf("two assets are named %s", name)
 				}
-				content, err := fs.ReadFile(source, name)
-				files[entry.Name()] = newAsset(content)
+				content, err := fs.ReadFile(source, file)
+				files[name] = newAsset(content, zipped)
 				return err
 			}))
 		}
 		sum := sha256.New()
 		for _, name := range slices.Sorted(maps.Keys(files)) {
-			fmt.Fprintf(sum, "%s %x\n", name, sha256.Sum256(files[name].plain))
+			fmt.Fprintf(sum, "%s %x\n", name, sha256.Sum256(files[name].source))
 		}
 		return assetIndex{fmt.Sprintf("%x", sum.Sum(nil)[:6]), files}
 	})}
 }
 
 // An HTTP API compresses nothing itself.
-func newAsset(content []byte) asset {
-	return asset{content, sync.OnceValue(func() []byte {
+func newAsset(content []byte, zipped bool) asset {
+	asIs := func() []byte { return content }
+	if zipped {
+		return asset{content, func() []byte { return must(io.ReadAll(must(gzip.NewReader(bytes.NewReader(content))))) }, asIs}
+	}
+	return asset{content, asIs, sync.OnceValue(func() []byte {
 		var out bytes.Buffer
 		zip := gzip.NewWriter(&out)
 		must(zip.Write(content))
@@ -107,9 +114,9 @@ func (a *Assets) Serve(w http.ResponseWriter, r *http.Request) error {
 	content := file.plain
 	if acceptsGzip(r.Header.Get("Accept-Encoding")) {
 		h.Set("Content-Encoding", "gzip")
-		content = file.zipped()
+		content = file.zipped
 	}
-	_, err := w.Write(content)
+	_, err := w.Write(content())
 	return err
 }
 

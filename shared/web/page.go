@@ -42,7 +42,8 @@ type Page struct {
 
 // ParsePages reads the files that match a pattern, and panics on a broken one.
 // Each defines "body" and perhaps "head"; a file named _*.html holds
-// definitions for all the others. Templates can call {{asset "file.css"}},
+// definitions for all the others (embed it by pattern: embedding its directory
+// leaves it out). Templates can call {{asset "file.css"}},
 // {{icon "name"}} and funcs.
 func ParsePages(assets *Assets, files fs.FS, pattern string, funcs template.FuncMap) *Pages {
 	base := template.Must(template.New("layout").Funcs(template.FuncMap{"asset": assets.URL, "icon": Icon}).Funcs(funcs).Parse(layout))

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"bytes"
 	"context"
 	"crypto/aes"
 	"crypto/cipher"
@@ -45,11 +46,13 @@ func Seal[T any](ctx context.Context, s Site, purpose string, value T, life time
 	if err != nil {
 		return "", err
 	}
-	plain, err := json.Marshal(envelope[T]{s.Now().Add(life).Unix(), value})
-	if err != nil {
+	var plain bytes.Buffer
+	encoder := json.NewEncoder(&plain)
+	encoder.SetEscapeHTML(false) // each & of a URL would take six bytes of a cookie
+	if err := encoder.Encode(envelope[T]{s.Now().Add(life).Unix(), value}); err != nil {
 		return "", err
 	}
-	return base64.RawURLEncoding.EncodeToString(cipherOf(key, purpose).Seal(nil, nil, plain, nil)), nil //nolint:gosec // the cipher draws its own nonce
+	return base64.RawURLEncoding.EncodeToString(cipherOf(key, purpose).Seal(nil, nil, plain.Bytes(), nil)), nil //nolint:gosec // the cipher draws its own nonce
 }
 
 // Open undoes [Seal], with any key of the ring.

@@ -1,0 +1,36 @@
+package browsertest
+
+import (
+	"context"
+
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/chromedp"
+)
+
+// Review checks the page with [Page.Accessible], light on a phone and dark on a
+// desktop. If screenshots are wanted it saves NAME, NAME-dark, NAME-phone and
+// NAME-phone-dark. It leaves the page light, 1440 wide.
+func (p *Page) Review(name string) {
+	p.t.Helper()
+	for _, view := range []struct {
+		suffix, scheme string
+		width, height  int64
+		checked        bool
+	}{{"-phone", "light", 375, 740, true}, {"-phone-dark", "dark", 375, 740, false}, {"-dark", "dark", 1440, 900, true}, {"", "light", 1440, 900, false}} {
+		p.Size(view.width, view.height)
+		p.Scheme(view.scheme)
+		if view.checked {
+			p.Accessible()
+		}
+		p.Screenshot(name + view.suffix)
+	}
+}
+
+// WithoutScripts stops the page's own JavaScript from running.
+func (p *Page) WithoutScripts() {
+	p.t.Helper()
+	p.Do("turning scripts off", chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
+		_, err := chromedp.Call(ctx, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true})
+		return err
+	}))
+}
