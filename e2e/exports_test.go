@@ -128,7 +128,7 @@ func TestAUserIsExportedAndErasedForGood(t *testing.T) {
 		tn := server.NewTenant()
 		const id, path = "forget-me", "POST /v1/admin/users/forget-me/"
 		owner, neighbour := keys.UserOf(tn.ID, id), tn.Open("neighbour", "d")
-		tn.Policy(J{"max_sessions": 5})
+		tn.Policy(J{"max_sessions": 5, "idle_minutes": 3000, "lifetime_hours": 50})
 		var last localtest.Session
 		for i := range 3 {
 			last = tn.Open(id, fmt.Sprint(i), J{"email": "zoe@example.com", "name": "Zoë"})
@@ -158,13 +158,15 @@ func TestAUserIsExportedAndErasedForGood(t *testing.T) {
 		wantNothingOf(t, server, owner)
 
 		inFlight[table.Events](manifest.Strike)
-		wantNothingOf(t, server, owner)
 		inFlight[table.State](manifest.Anomaly)
-		inFlight[table.Events](manifest.Dispatch)
-		tn.Drain()
-		tn.Advance(3 * time.Minute)
-		tn.User(id).Want(404)
 		wantNothingOf(t, server, owner)
+		for _, wait := range []time.Duration{3 * time.Minute, 24 * time.Hour} {
+			inFlight[table.Events](manifest.Dispatch)
+			tn.Drain()
+			tn.Advance(wait)
+			tn.User(id).Want(404)
+			wantNothingOf(t, server, owner)
+		}
 
 		tn.Events("USER_ERASURE_REQUESTED").Want(200, "events.#", 1, "events.0.details.request.user_ref", owner.Hash)
 		if all := tn.Events("").Body + tn.Call("GET /v1/admin/jobs", nil).Want(200, "jobs.#", 2).Body; strings.Contains(all, id) {

@@ -2,9 +2,10 @@
 // retention settings no longer cover.
 //
 // The user is signed out and refused at once. A job then empties their
-// partition of both tables, the account last. Stream records that are still on
-// their way are dropped by [Gone]. A consumer that was already at work can write
-// a moment after the job has passed, so a second job looks again minutes later.
+// partition of both tables, the account last. A stream consumer can ask
+// [Gone] to drop a record that was still on its way. One that was already at
+// work can write after the job has passed, so other jobs look again: minutes
+// later, and when the streams have forgotten the user.
 package erasure
 
 import (
@@ -36,11 +37,19 @@ const Requested audit.Type = "USER_ERASURE_REQUESTED"
 const (
 	page     = 200
 	deleters = 16
+	// streamsKeep is how long DynamoDB keeps a stream record.
+	streamsKeep = 24 * time.Hour
 )
 
 // Request names the user by their hash.
 type Request struct {
 	User string `json:"user_ref"`
+}
+
+type secondLook struct {
+	Request
+	// Late says that whatever is not tied to the time before may well be new.
+	Late bool `json:"late,omitempty"`
 }
 
 // Eraser erases.
@@ -110,9 +119,13 @@ func (e Eraser) erase(ctx context.Context, run *job.Run, r Request, _ *struct{})
 		return false, e.remove(ctx, run, doomed)
 	}
 	// The account goes as the job ends, so no repeat can meet a user who has come back.
-	again := job.New(run.Tenant, RecheckKind, run.Actor, r, e.Now())
-	again.Quiet = true
-	run.Also(append(again.Insert(), account)...)
+	run.Also(account)
+	for _, wait := range []time.Duration{0, streamsKeep} {
+		again := job.New(run.Tenant, RecheckKind, run.Actor, secondLook{r, wait > 0}, e.Now())
+		// No event queues it, so it runs once it seems to have stalled.
+		again.Quiet, again.UpdatedAt = true, again.UpdatedAt.Add(wait)
+		run.Also(again.Insert()...)
+	}
 	return true, nil
 }
 
@@ -128,9 +141,9 @@ func (e Eraser) remove(ctx context.Context, run *job.Run, doomed []table.Write) 
 	return group.Wait()
 }
 
-// recheck removes what was written about the user just after their erasure. If
+// recheck removes what was written about the user after their erasure. If
 // they have come back, it takes only what is tied to the time before.
-func (e Eraser) recheck(ctx context.Context, run *job.Run, r Request, _ *struct{}) (bool, error) {
+func (e Eraser) recheck(ctx context.Context, run *job.Run, r secondLook, _ *struct{}) (bool, error) {
 	owner := keys.User{Tenant: run.Tenant, Hash: r.User}
 	var all, old []table.Write
 	for _, in := range []table.Name{table.State, table.Events} {
@@ -149,7 +162,8 @@ func (e Eraser) recheck(ctx context.Context, run *job.Run, r Request, _ *struct{
 	if err != nil {
 		return false, err
 	}
-	if left {
+	hasPIN := slices.ContainsFunc(all, func(w table.Write) bool { return w.Key.SK == "PIN" })
+	if left && !hasPIN && !r.Late {
 		return true, e.remove(ctx, run, all)
 	}
 	return true, e.remove(ctx, run, old)
