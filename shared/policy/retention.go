@@ -3,7 +3,8 @@ package policy
 import "time"
 
 // Retention says how long things are kept. An item's expiry is fixed when it is
-// written, so a change holds for what is written afterwards.
+// written, so a change holds for what is written afterwards. A retention job
+// applies a shorter time to what is already stored.
 type Retention struct {
 	SessionRetentionDays int `json:"session_retention_days" minimum:"1" maximum:"3650" doc:"How long ended sessions and notices are kept."`
 	AuditRetentionDays   int `json:"audit_retention_days" minimum:"1" maximum:"3650" doc:"How long audit events are kept."`

@@ -16,7 +16,9 @@ import (
 const (
 	summarySheet = "Summary"
 	// chartRows is the height of a chart, with the gap below it.
-	chartRows = 16
+	chartRows = 18
+	// maxLabel keeps a long id from crowding out its chart.
+	maxLabel = 40
 )
 
 // workbook keeps its first error, so that its layout reads straight through.
@@ -44,9 +46,9 @@ func cellAt(letter string, row int) string { return letter + strconv.Itoa(row) }
 func writeWorkbook(w io.Writer, doc export.Document) (err error) {
 	b, m := &workbook{File: excelize.NewFile()}, newSummary(sheetOf(doc.Source))
 	defer func() { err = errors.Join(err, b.Close()) }()
-	b.header = b.style(excelize.Style{Font: &excelize.Font{Bold: true, Color: "FFFFFF"}, Fill: solid(accent)})
+	b.header = b.style(excelize.Style{Font: &excelize.Font{Family: "Calibri", Size: 11, Bold: true, Color: "FFFFFF"}, Fill: solid(accent)})
 	b.date = b.style(excelize.Style{CustomNumFmt: new("yyyy-mm-dd hh:mm:ss")})
-	b.strong = b.style(excelize.Style{Font: &excelize.Font{Bold: true}})
+	b.strong = b.style(excelize.Style{Font: &excelize.Font{Family: "Calibri", Size: 11, Bold: true}})
 	b.try(b.SetSheetName(b.GetSheetName(0), summarySheet))
 	b.try(b.rows(doc, m))
 	if b.err == nil {
@@ -125,7 +127,7 @@ func (b *workbook) line(row, style int, label string, value any) {
 }
 
 func (b *workbook) summarise(doc export.Document, m *summary) {
-	b.try(b.SetColWidth(summarySheet, "A", "A", 36))
+	b.try(b.SetColWidth(summarySheet, "A", "A", 44))
 	b.try(b.SetColWidth(summarySheet, "B", "B", 12))
 	b.try(b.SetSheetView(summarySheet, 0, &excelize.ViewOptions{ShowGridLines: new(false)}))
 	b.try(b.SetSheetProps(summarySheet, &excelize.SheetPropsOptions{FitToPage: new(true)}))
@@ -145,6 +147,9 @@ func (b *workbook) summarise(doc export.Document, m *summary) {
 		b.line(row, b.header, c.title, noun)
 		b.try(b.SetCellStyle(summarySheet, cellAt("B", row), cellAt("B", row), b.header))
 		for j, one := range c.bars {
+			if label := []rune(one.label); len(label) > maxLabel {
+				one.label = string(label[:maxLabel-1]) + "…"
+			}
 			b.line(row+1+j, 0, one.label, one.count)
 		}
 		b.chart(row, c, i == len(charts)-1)
@@ -169,7 +174,7 @@ func (b *workbook) chart(row int, c chart, overTime bool) {
 		YAxis:  excelize.ChartAxis{MajorGridLines: true, Minimum: new(0.0), Font: text},
 	}
 	if overTime {
-		drawn.Type = excelize.Col
+		drawn.Type, drawn.XAxis.Alignment.TextRotation = excelize.Col, -45
 	}
 	b.try(b.AddChart(summarySheet, cellAt("D", row), drawn))
 }
