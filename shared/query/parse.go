@@ -96,9 +96,13 @@ func (p *parser) until(stop func(rune) bool) string {
 	return p.rest()
 }
 
+// symbols would otherwise be searched for as ids, and find nothing without a word why.
+var symbols = map[string]string{"&&": "AND", "&": "AND", "||": "OR", "|": "OR", "!": "NOT"}
+
 func (p *parser) sees(keyword string) bool {
 	p.skipSpace()
-	return strings.EqualFold(p.until(endsWord), keyword)
+	word := p.until(endsWord)
+	return strings.EqualFold(word, keyword) || symbols[word] == keyword
 }
 
 func (p *parser) keyword(keyword string) bool { return p.sees(keyword) && p.take(p.until(endsWord)) }
@@ -147,7 +151,7 @@ func (p *parser) operand(depth int) (Expr, error) {
 		return nil, p.fail(start, "the query ends where a filter should follow")
 	case p.sees("AND") || p.sees("OR") || p.rest()[0] == ')':
 		return nil, p.fail(start, "a filter, such as country:PE, should come before this")
-	case p.keyword("NOT") || p.take("-"):
+	case p.keyword("NOT") || p.take("-") || p.take("!"):
 		inner, err := p.operand(depth + 1)
 		return Not{inner}, err
 	case p.take("("):

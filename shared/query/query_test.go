@@ -33,7 +33,8 @@ var meanings = map[string]bool{
 	"ip_age>=0": false, "NOT ip_age>=0": true, "ip_age:*": false, "score:*": true,
 
 	"country:CO country:CO OR country:PE": true, "country:PE OR country:PE country:CO": true, "(country:PE or vpn:no) and country:CO": false,
-	"not country:PE OR vpn:no": true, "NOT(country:PE OR vpn:no)": false, "-country:CO": true, "country:co, pe": true, "country!=co,pe": false,
+	"country:CO || vpn:no && !band:low": true,
+	"not country:PE OR vpn:no":          true, "NOT(country:PE OR vpn:no)": false, "-country:CO": true, "country:co, pe": true, "country!=co,pe": false,
 
 	`city:"SAN MARTIN"`: true, "city:“San Martín”": true, "city:'san martin'": true, "city:san": false, "city:san*": true, "city:*mar*n": true,
 	"city:san*an*": false, `city:"san*"`: false, `isp:"red \"uno\" s.a."`: true, "band:HIGH": true,
@@ -78,6 +79,7 @@ var mistakes = []struct {
 	{"score:99999999999999999999", 7, "a whole number"},
 	{"score:", 7, "a value is missing"},
 	{"city: AND vpn:no", 7, "a value is missing"},
+	{"user: score>5", 6, "a value is missing"},
 	{">5", 1, "a field's name"},
 	{"city>Lima", 1, "has no order"},
 	{"band:red", 6, "one of low, medium"},

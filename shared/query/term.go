@@ -89,7 +89,10 @@ func (p *parser) bareWord() (Expr, error) {
 func (p *parser) values(c *column.Column, op string) (Expr, error) {
 	var tests Or
 	for more := true; more; more = p.take(",") {
-		p.skipSpace()
+		start := p.at
+		if p.skipSpace(); p.at > start && p.seesFilter() {
+			return nil, p.fail(start, "a value is missing here")
+		}
 		if p.sees("AND") || p.sees("NOT") || p.sees("OR") {
 			return nil, p.fail(p.at, "a value is missing here; to search for this word, put it in quotation marks")
 		}
@@ -112,6 +115,13 @@ func (p *parser) values(c *column.Column, op string) (Expr, error) {
 		tests = append(tests, test)
 	}
 	return anyOf(tests), nil
+}
+
+// seesFilter reports whether a field's name and an operator come next.
+func (p *parser) seesFilter() bool {
+	word := p.until(endsWord)
+	end := strings.IndexAny(word, ":<>=!")
+	return end > 0 && slices.Contains(fieldNames(), strings.ToLower(word[:end]))
 }
 
 func (p *parser) textTest(c *column.Column, v value) (Expr, error) {

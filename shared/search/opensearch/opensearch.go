@@ -94,7 +94,7 @@ func call[Answer any](ctx context.Context, ix *Index, method, path string, body 
 		return answer, err
 	}
 	request.Header.Set("Content-Type", "application/json")
-	response, err := ix.client.Perform(request)
+	response, err := ix.client.Stream(request)
 	if err != nil {
 		return answer, err
 	}
