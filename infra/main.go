@@ -11,7 +11,6 @@ import (
 	"github.com/aws/jsii-runtime-go"
 
 	"sessionguard/infra/options"
-	"sessionguard/infra/plan"
 	"sessionguard/infra/stack"
 )
 
@@ -29,7 +28,7 @@ func run() error {
 	}
 	defer jsii.Close()
 	app := awscdk.NewApp(nil)
-	if _, err := stack.New(app, plan.Product(), stage, filepath.Join("build", stage.GoArch())); err != nil {
+	if _, err := stack.New(app, stage.Manifest(), stage, filepath.Join("build", stage.GoArch())); err != nil {
 		return err
 	}
 	app.Synth(nil)

@@ -82,7 +82,7 @@ func (s *Stack) checkTenants(ctx context.Context) ([]string, error) {
 
 func (s *Stack) checkTriggers(ctx context.Context) (problems []string, err error) {
 	client := lambda.NewFromConfig(s.AWS)
-	for _, f := range manifest.Functions() {
+	for _, f := range s.functions() {
 		if f.Stream == nil && f.Queue == nil {
 			continue
 		}

@@ -15,6 +15,7 @@ import (
 	"sessionguard/infra/plan"
 	"sessionguard/shared/auth"
 	"sessionguard/shared/clock"
+	"sessionguard/shared/manifest"
 	"sessionguard/shared/table"
 	"sessionguard/shared/table/dynamo"
 	"sessionguard/shared/tenant"
@@ -60,6 +61,13 @@ func Open(ctx context.Context, cfg aws.Config, name string) (*Stack, error) {
 
 func (s *Stack) tables() dynamo.Tables {
 	return dynamo.Tables{State: s.Outputs[plan.OutputTable(table.State)], Events: s.Outputs[plan.OutputTable(table.Events)]}
+}
+
+func (s *Stack) functions() []*manifest.Function {
+	if s.Outputs[plan.OutputSearchURL] != "" {
+		return plan.Product().WithOpenSearch().Functions
+	}
+	return manifest.Functions()
 }
 
 func (s *Stack) output(key string) (*string, error) {

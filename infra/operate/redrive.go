@@ -118,7 +118,7 @@ type failedBatch struct {
 func (s *Stack) readerOf(arn string) (string, error) {
 	_, name, _ := strings.Cut(arn, ":function:")
 	name, _, _ = strings.Cut(name, ":")
-	for _, f := range manifest.Functions() {
+	for _, f := range s.functions() {
 		if f.Stream != nil && name != "" && s.Outputs[plan.OutputFunction(f)] == name {
 			return name, nil
 		}

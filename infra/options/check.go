@@ -66,7 +66,7 @@ func isOrigin(text string) bool {
 }
 
 func setByStack(name string) bool {
-	for _, f := range plan.Product().Functions {
+	for _, f := range plan.Product().WithOpenSearch().Functions {
 		if _, ok := plan.Environment(f)[name]; ok {
 			return true
 		}

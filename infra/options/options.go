@@ -37,6 +37,7 @@ type Stack struct {
 	Architecture   string            `json:"architecture"`
 	Disposable     bool              `json:"disposable"`
 	Settings       map[string]string `json:"settings"`
+	OpenSearch     *OpenSearch       `json:"opensearch"`
 	// EmulatorEndpoint is where functions send their AWS calls in place of AWS.
 	EmulatorEndpoint string `json:"emulator_endpoint"`
 }
@@ -86,7 +87,15 @@ func Parse(data []byte) (Stack, error) {
 	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
 		return Stack{}, errors.New("there is more text after the closing brace")
 	}
-	return s, s.check()
+	return s, errors.Join(s.OpenSearch.complete(), s.check())
+}
+
+// Manifest returns what the stage deploys.
+func (s Stack) Manifest() plan.Manifest {
+	if s.OpenSearch != nil {
+		return plan.Product().WithOpenSearch()
+	}
+	return plan.Product()
 }
 
 // Name returns the name of the CloudFormation stack.

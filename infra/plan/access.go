@@ -94,6 +94,10 @@ func granted(g manifest.Grant) Statement {
 		return allow(TableARN(table.Events, ""), "dynamodb:PutItem")
 	case manifest.EraseEvents:
 		return allow(TableARN(table.Events, ""), "dynamodb:DeleteItem")
+	case manifest.ReadIndex:
+		return readIndex()
+	case manifest.WriteIndex:
+		return writeIndex()
 	case manifest.SendMail:
 		return Statement{
 			Actions:   []string{"ses:SendEmail", "ses:SendRawEmail"},

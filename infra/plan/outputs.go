@@ -46,6 +46,9 @@ func (m Manifest) Outputs() map[string]Expr {
 	}
 	for _, f := range m.Functions {
 		out[OutputFunction(f)] = Ref(FunctionID(f))
+		if usesIndex(f) {
+			out[OutputSearchURL] = searchURL
+		}
 	}
 	for _, q := range m.Queues {
 		out[OutputQueue(q)] = Ref(QueueID(q))

@@ -140,6 +140,9 @@ func Environment(f *manifest.Function) map[string]Expr {
 		manifest.EnvMailFrom:      MailFrom,
 		manifest.EnvMailConfigSet: Ref(ConfigurationSet),
 	}
+	if usesIndex(f) {
+		env[manifest.EnvOpenSearch] = searchURL
+	}
 	for _, q := range f.Sends {
 		env[q.Env()] = Ref(QueueID(q))
 	}

@@ -46,6 +46,7 @@ func New(app awscdk.App, m plan.Manifest, o options.Stack, binaries string) (aws
 		}),
 	})
 	b.storage()
+	b.searchDomain()
 	b.messaging()
 	b.api()
 	for _, f := range m.Functions {

@@ -16,6 +16,7 @@ import (
 	"sessionguard/shared/session"
 	"sessionguard/shared/stream"
 	"sessionguard/shared/table"
+	"sessionguard/shared/telemetry"
 )
 
 // ref names a session.
@@ -34,6 +35,7 @@ func (ix *Index) Feed(ctx context.Context, batch events.DynamoDBEvent) (events.D
 	})(ctx, batch)
 	if err := ix.copy(ctx, slices.Collect(maps.Keys(changed))); err != nil {
 		slog.ErrorContext(ctx, "indexing failed", "error", err)
+		telemetry.Count(ctx, telemetry.Failures)
 		response.BatchItemFailures = []events.DynamoDBBatchItemFailure{{ItemIdentifier: batch.Records[0].Change.SequenceNumber}}
 	}
 	return response, nil

@@ -14,7 +14,8 @@ const rebuildBatch = 500
 // Rebuilt counts what a rebuild has done.
 type Rebuilt struct {
 	// Copied is the records found in the table, and Removed the documents that had none.
-	Copied, Removed int
+	Copied  int `json:"copied"`
+	Removed int `json:"removed"`
 }
 
 // Rebuild copies a tenant's sessions from the table, and removes documents whose
@@ -22,6 +23,9 @@ type Rebuilt struct {
 // stopped and run again. It reports after each batch.
 func (ix *Index) Rebuild(ctx context.Context, tenantID string, report func(Rebuilt)) (Rebuilt, error) {
 	var done Rebuilt
+	if _, err := ix.source.Tenants.Get(ctx, tenantID); err != nil {
+		return done, err
+	}
 	if err := ix.prepare(ctx); err != nil {
 		return done, err
 	}
