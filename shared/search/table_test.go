@@ -124,19 +124,19 @@ func BenchmarkGrowth(b *testing.B) {
 	}
 	for _, text := range []string{"user:user-7", "ip:198.18.0.7", "since:1h"} {
 		b.Run(text, func(b *testing.B) {
-			var took [2]time.Duration
+			var took [2][]time.Duration
 			stores[0].read.Store(0)
 			stores[1].read.Store(0)
 			for b.Loop() {
 				for i, w := range worlds {
 					start := time.Now()
 					page, err := w.Find(b.Context(), parse(w, text), paging.Request{Limit: 50})
-					if took[i] += time.Since(start); err != nil || len(page.Items) != 50 {
+					if took[i] = append(took[i], time.Since(start)); err != nil || len(page.Items) != 50 {
 						b.Fatal(len(page.Items), err)
 					}
 				}
 			}
-			b.ReportMetric(float64(took[1])/float64(took[0]), "time-ratio")
+			b.ReportMetric(median(took[1])/median(took[0]), "time-ratio")
 			b.ReportMetric(float64(stores[1].read.Load())/float64(stores[0].read.Load()), "read-ratio")
 			b.ReportMetric(float64(stores[1].read.Load())/float64(b.N), "reads/page")
 		})
@@ -146,6 +146,12 @@ func BenchmarkGrowth(b *testing.B) {
 			b.ReportMetric(peakHeap(b, worlds[1])/peakHeap(b, worlds[0]), "heap-ratio")
 		}
 	})
+}
+
+// median leaves out the calls that another process held up.
+func median(times []time.Duration) float64 {
+	slices.Sort(times)
+	return float64(times[len(times)/2])
 }
 
 func peakHeap(b *testing.B, w *searchtest.World) float64 {
