@@ -55,6 +55,8 @@ func TestOnlyAPostToTheLinkActsAndOnlyOnce(t *testing.T) {
 
 		later := tn.Open("u", "c")
 		tn.Events("DEVICE_REGISTERED").Want(200, "events.0.session_id", later.ID)
+		tn.Drain()
+		wantPhrases(t, tn.Events("SESSION_SCORED").Text("events.0.details.indicators"), "unknown_device", "known_fraud")
 		wantPhrases(t, tn.Do("POST "+link, "", nil).Want(200).Body+tn.Do("GET "+link, "", nil).Body, "a été déconnecté")
 		later.WantLive()
 	})

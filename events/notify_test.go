@@ -100,9 +100,10 @@ func init() {
 		w.Call("GET /v1/admin/webhooks", nil).Want(200, "webhooks.0.id", made.Text("id"))
 	}
 	checks["account/not-me"] = func(t *testing.T, w *world) {
-		s, links := w.SignIn(), disown.Links{Ring: manager.Ring(w.AWS.Config(), w.Env[manifest.LinkKey.Env()])}
-		w.Values["link_token"] = must(links.Sign(t.Context(), disown.Link{Tenant: w.ID, SessionID: s.ID, Expires: time.Now().Add(time.Hour)}))
+		w.RaiseNotice()
+		link := disown.Link{Tenant: w.ID, SessionID: w.Values["session_id"], NoticeID: w.Values["notice_id"], Expires: time.Now().Add(time.Hour)}
+		w.Values["link_token"] = must(disown.Links{Ring: manager.Ring(w.AWS.Config(), w.Env[manifest.LinkKey.Env()])}.Sign(t.Context(), link))
 		w.HTTP().Want(200)
-		s.WantEnded("user")
+		w.Do("POST /v1/sessions/heartbeat", w.Values["session_token"], nil).Want(401, "reason", "user")
 	}
 }

@@ -31,7 +31,7 @@ func init() {
 	}
 	wiring[manifest.Alerts] = func(_ context.Context, r *Runner) (handler, error) {
 		ring, err := secretfile.Ring(r.options.Data, manifest.WebhookKey.Name)
-		return handler{routes: alerts.Routes(ring, localWebhooks)}, err
+		return handler{routes: alerts.Routes(ring, localWebhooks, r.Geo.Lookup)}, err
 	}
 	wiring[manifest.Dispatch] = func(_ context.Context, r *Runner) (handler, error) {
 		dispatcher := &dispatch.Dispatcher{

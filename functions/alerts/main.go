@@ -6,6 +6,7 @@ import (
 	"sessionguard/shared/auth"
 	"sessionguard/shared/auth/provider"
 	"sessionguard/shared/deployed"
+	"sessionguard/shared/geo/s3geo"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/secret/manager"
 	"sessionguard/shared/webhook"
@@ -14,5 +15,6 @@ import (
 func main() {
 	env := deployed.Load()
 	env.Tokens = provider.NewVerifier(auth.NewIssuers(env.Store, env.Tenants, env.Now), env.Now)
-	env.Serve(alerts.Routes(manager.Ring(env.AWS, deployed.Setting(manifest.WebhookKey.Env())), webhook.Guard{}))
+	geo := s3geo.New(env.AWS, deployed.Setting(manifest.GeoData.Env()))
+	env.Serve(alerts.Routes(manager.Ring(env.AWS, deployed.Setting(manifest.WebhookKey.Env())), webhook.Guard{}, geo.Lookup))
 }

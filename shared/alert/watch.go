@@ -1,6 +1,7 @@
 package alert
 
 import (
+	"cmp"
 	"context"
 	"strconv"
 	"time"
@@ -101,13 +102,13 @@ func raise(t tenant.Tenant, rule Rule, s sighting, match string) []table.Write {
 	if rule.Kind == Velocity && rule.Per == "tenant" {
 		s = sighting{Event: audit.Event{ID: s.ID, At: s.At}} // the last event's user is no more to blame than the others
 	}
-	owner := keys.UserOf(t.ID, s.UserID)
+	owner, country := keys.UserOf(t.ID, s.UserID), cmp.Or(s.scoring.Country, s.finding.Country)
 	a := Alert{
 		ID: owner.OwnedID(s.At, s.ID, rule.ID), RuleID: rule.ID, Name: rule.Name, Kind: rule.Kind, Severity: rule.Severity,
-		UserID: s.UserID, SessionID: s.SessionID, Score: s.scoring.Score, Match: match, Country: s.scoring.Country, EventID: s.ID, CreatedAt: s.At,
+		UserID: s.UserID, SessionID: s.SessionID, Score: s.scoring.Score, Match: match, Country: country, EventID: s.ID, CreatedAt: s.At,
 	}
-	if s.scoring.Address.IsValid() {
-		a.Address = s.scoring.Address.String()
+	if address := cmp.Or(s.scoring.Address, s.finding.Address); address.IsValid() {
+		a.Address = address.String()
 	}
 	language := wording.For(t.Policy.DefaultLocale)
 	if a.Summary = language.Text("activity." + match); a.Summary == "" {

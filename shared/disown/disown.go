@@ -14,6 +14,8 @@ import (
 
 	"sessionguard/shared/audit"
 	"sessionguard/shared/review"
+	"sessionguard/shared/risk"
+	"sessionguard/shared/risk/stored"
 	"sessionguard/shared/session"
 	"sessionguard/shared/table"
 )
@@ -41,15 +43,19 @@ func Done(ctx context.Context, s table.Store, r session.Record) (bool, error) {
 	return item.Exists(), err
 }
 
-// Session ends a session, makes its device new again and puts the account in the
-// review queue, in one commit. It acts once for a session: the user may since
-// have signed in on that device themselves.
+// Session ends a session, makes its device new again, takes what it taught out of
+// the user's profile and puts the account in the review queue, in one commit. It
+// acts once for a session: the user may since have signed in on that device themselves.
 func Session(ctx context.Context, s table.Store, sessions *session.Registry, r session.Record) error {
 	return sessions.Update(ctx, r.Owner(), func(c *session.Change) error {
 		if done, err := Done(ctx, s, r); done || err != nil {
 			return err
 		}
 		queued, err := review.Load(ctx, s, c.Owner)
+		if err != nil {
+			return err
+		}
+		profile, err := stored.LoadProfile(ctx, s, c.Owner)
 		if err != nil {
 			return err
 		}
@@ -61,6 +67,11 @@ func Session(ctx context.Context, s table.Store, sessions *session.Registry, r s
 				c.Revoke(slot, session.ByUser, actor, "the user said it was not them")
 				details.Terminated++
 			}
+		}
+		c.Void(func(slot session.Slot) bool { return slot.Device == r.Device }, actor)
+		if profile.Exists() {
+			profile.Value.Profile = risk.Disown(&c.Tenant.Policy, profile.Value.Profile, risk.LoginEvent(r, r.Where()))
+			c.Also(stored.SaveProfile(c.Tenant, profile, c.Now))
 		}
 		c.Also(
 			table.Insert(markKey(r), "disowned", c.Now).Expiring(c.Now.Add(c.Tenant.Policy.SessionRetention()+markOutlasts)),

@@ -22,7 +22,10 @@ const Path = "/not-me/"
 type Link struct {
 	Tenant    string
 	SessionID string
-	Expires   time.Time
+	// NoticeID lets the page say what the mail said. When a token was stolen,
+	// the session's own record shows the user's device and not the thief's.
+	NoticeID string
+	Expires  time.Time
 }
 
 // Links signs and checks links.
@@ -41,7 +44,7 @@ func (l Links) Sign(ctx context.Context, link Link) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	payload := base64.RawURLEncoding.EncodeToString(fmt.Appendf(nil, "%s %s %d", link.Tenant, link.SessionID, link.Expires.Unix()))
+	payload := base64.RawURLEncoding.EncodeToString(fmt.Appendf(nil, "%s %s %s %d", link.Tenant, link.SessionID, link.NoticeID, link.Expires.Unix()))
 	return payload + "." + signature(key, payload), nil
 }
 
@@ -60,7 +63,7 @@ func (l Links) Read(ctx context.Context, token string) (Link, error) {
 		expires int64
 	)
 	fields := base64.NewDecoder(base64.RawURLEncoding, strings.NewReader(payload))
-	if _, err := fmt.Fscan(fields, &link.Tenant, &link.SessionID, &expires); err != nil {
+	if _, err := fmt.Fscan(fields, &link.Tenant, &link.SessionID, &link.NoticeID, &expires); err != nil {
 		return Link{}, fault.NotFound("link")
 	}
 	link.Expires = time.Unix(expires, 0)

@@ -17,9 +17,10 @@ var (
 var (
 	Alerts = function(Function{
 		Name: "alerts", Summary: "Manages mail templates, alert rules, webhooks and their deliveries",
-		MemoryMB: 256,
-		Grants:   []Grant{ReadState, WriteState, AppendEvents},
-		Secrets:  []*Secret{WebhookKey},
+		MemoryMB:    256,
+		Grants:      []Grant{ReadState, WriteState, AppendEvents},
+		Secrets:     []*Secret{WebhookKey},
+		ReadsBucket: []*Bucket{GeoData},
 	})
 	PostUnusualActivity     = Alerts.admin("POST /v1/security/{user_id}/unusual-activity", UserNotify)
 	PostTestUnusualActivity = Alerts.admin("POST /v1/security/{user_id}/test-unusual-activity", UserNotify)

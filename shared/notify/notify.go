@@ -86,7 +86,8 @@ func (e errand) notice(ctx context.Context) error {
 
 	link := ""
 	if p.NotMeLinks && n.SessionID != "" && n.Kind != notice.PINLocked {
-		token, err := e.Links.Sign(ctx, disown.Link{Tenant: e.tenant.ID, SessionID: n.SessionID, Expires: e.now.Add(time.Duration(p.NotMeLinkHours) * time.Hour)})
+		expires := e.now.Add(time.Duration(p.NotMeLinkHours) * time.Hour)
+		token, err := e.Links.Sign(ctx, disown.Link{Tenant: e.tenant.ID, SessionID: n.SessionID, NoticeID: n.ID, Expires: expires})
 		if err != nil {
 			return err
 		}

@@ -19,6 +19,7 @@ import (
 	"sessionguard/shared/notice"
 	"sessionguard/shared/policy"
 	"sessionguard/shared/session"
+	"sessionguard/shared/table"
 	"sessionguard/shared/wording"
 )
 
@@ -109,7 +110,13 @@ func (n notMe) follow(ctx context.Context, r *http.Request, accepted []string, p
 	if err != nil {
 		return err
 	}
-	page.State, page.Facts = "done", factsOf(record, page.Language, account.Contact.TimeZone)
+	mailed, err := table.Load[notice.Notice](ctx, n.Store, notice.Key(owner, link.NoticeID))
+	if err != nil {
+		return err
+	}
+	if page.State = "done"; mailed.Exists() {
+		page.Facts = factsOf(mailed.Value, page.Language, account.Contact.TimeZone)
+	}
 	if r.Method == http.MethodPost {
 		return disown.Session(ctx, n.Store, n.Sessions, record)
 	}
@@ -120,10 +127,10 @@ func (n notMe) follow(ctx context.Context, r *http.Request, accepted []string, p
 	return err
 }
 
-func factsOf(r session.Record, l wording.Language, zone string) (known []notMeFact) {
-	told := l.Describe("", notice.Facts{Address: r.Address, UserAgent: r.UserAgent, Device: r.DeviceName(), Place: r.Where().String()})
+func factsOf(n notice.Notice, l wording.Language, zone string) (known []notMeFact) {
+	told := l.Describe(n.Kind, n.Facts)
 	for _, fact := range []notMeFact{
-		{"when", l.Moment(wording.In(r.CreatedAt(), zone))}, {"device", told.Device}, {"browser", told.Browser}, {"place", told.Place}, {"address", told.Address},
+		{"when", l.Moment(wording.In(n.At(), zone))}, {"device", told.Device}, {"browser", told.Browser}, {"place", told.Place}, {"address", told.Address},
 	} {
 		if fact.Value != "" {
 			known = append(known, notMeFact{l.Text("label." + fact.Label), fact.Value})

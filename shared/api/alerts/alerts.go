@@ -8,6 +8,7 @@ import (
 
 	"sessionguard/shared/audit"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/risk/stored"
 	"sessionguard/shared/secret"
 	"sessionguard/shared/webhook"
 )
@@ -16,12 +17,13 @@ type routes struct {
 	gateway.Deps
 	webhookKey *secret.Ring
 	guard      webhook.Guard
+	locate     stored.Locate
 }
 
 // Routes returns what adds the function's routes to an API.
-func Routes(webhookKey *secret.Ring, guard webhook.Guard) func(*gateway.API, gateway.Deps) {
+func Routes(webhookKey *secret.Ring, guard webhook.Guard, locate stored.Locate) func(*gateway.API, gateway.Deps) {
 	return func(a *gateway.API, d gateway.Deps) {
-		r := routes{d, webhookKey, guard}
+		r := routes{d, webhookKey, guard, locate}
 		r.reportRoutes(a)
 		r.templateRoutes(a)
 		r.ruleRoutes(a)

@@ -10,6 +10,7 @@ import (
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/notice"
+	"sessionguard/shared/place"
 	"sessionguard/shared/table"
 	"sessionguard/shared/wording"
 )
@@ -24,7 +25,7 @@ type activityReport struct {
 	ActivityType   string          `json:"activity_type" minLength:"1" maxLength:"200" doc:"An anomaly type, which is put in the user's language, or your own words."`
 	Address        gateway.Address `json:"ip_address,omitempty"`
 	UserAgent      string          `json:"user_agent,omitempty"`
-	Location       string          `json:"location,omitempty" maxLength:"200"`
+	Location       string          `json:"location,omitempty" maxLength:"200" doc:"Looked up from ip_address if left out."`
 	AdditionalInfo string          `json:"additional_info,omitempty" maxLength:"2000"`
 }
 
@@ -56,6 +57,13 @@ func (r routes) report(ctx context.Context, call *gateway.Call, in *reportReques
 	b := in.Body
 	if wording.OneLine(b.ActivityType) == "" {
 		return nil, fault.Invalid("activity_type", "is blank")
+	}
+	if b.Location == "" {
+		found, err := r.locate.Complete(ctx, place.Place{}, b.Address.Addr())
+		if err != nil {
+			return nil, err
+		}
+		b.Location = found.String()
 	}
 	return r.tell(ctx, call, in.UserID, Reported, notice.Facts{
 		Activities: []string{b.ActivityType}, Address: b.Address.Addr(), UserAgent: gateway.ClipUserAgent(b.UserAgent), Place: b.Location, Note: b.AdditionalInfo,
