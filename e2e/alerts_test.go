@@ -129,6 +129,16 @@ func TestEachKindOfRuleFiresAndCoolsDown(t *testing.T) {
 	})
 }
 
+func TestARealLoginFromAfarAlertsTheOperatorAndTheUser(t *testing.T) {
+	w := newWatched(t, localstack.Options{})
+	w.Policy(J{"max_sessions": 2})
+	rule := w.rule("travel", "pattern", J{"patterns": []string{"impossible_travel"}, "cooldown_minutes": 0})
+	w.Open("u", "a", J{"email": "u@example.com", "ip_address": "198.51.100.7", "location": J{"country": "ES", "latitude": 40.4, "longitude": -3.7}})
+	s := w.Open("u", "b", J{"ip_address": "203.0.113.42", "location": J{"country": "JP", "latitude": 35.7, "longitude": 139.7}})
+	w.feed("rule_id="+rule).Want(200, "alerts.#", 1, "alerts.0.session_id", s.ID, "alerts.0.geo_country", "JP")
+	wantPhrases(t, w.Mail("u@example.com").Want(200, "messages.#", 1).Text("messages.0.text"), "too far from the last one", "/not-me/")
+}
+
 func TestARuleThatCouldNotWorkIsRefused(t *testing.T) {
 	tn := localtest.Start(t, localstack.Options{}).NewTenant()
 	for field, rule := range map[string]J{

@@ -3,12 +3,9 @@ package e2e
 import (
 	"context"
 	"net/http"
-	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
-
-	"github.com/aws/aws-lambda-go/events"
 
 	"sessionguard/localstack"
 	"sessionguard/localstack/awstest"
@@ -18,8 +15,6 @@ import (
 	"sessionguard/shared/mail/ses"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/session"
-	"sessionguard/shared/stream"
-	"sessionguard/shared/table"
 )
 
 // brokenSES is the real SES client on a server that answers with a fault, until it is mended.
@@ -96,15 +91,7 @@ func TestMailThatFailsForDaysWaitsInTheLog(t *testing.T) {
 func TestWithEveryMessageDeliveredThreeTimesEachGoesOutOnce(t *testing.T) {
 	localtest.Backends(t, func(t *testing.T, o localstack.Options) {
 		// The senders are held back until all the copies are queued, so that they race.
-		spy, release := &localtest.Spy{}, make(chan struct{})
-		letGo := sync.OnceFunc(func() { close(release) })
-		spy.Intercept(func(call localtest.StoreCall, do func() error) error {
-			if call.Function == "notify" || call.Function == "webhook" {
-				<-release
-			}
-			return do()
-		})
-		o.WrapStore = spy.Wrap
+		letGo := holdBack(&o, "notify", "webhook")
 		w := newWatched(t, o)
 		t.Cleanup(letGo)
 		hook := newReceiver(w.Tenant, J{})
@@ -118,16 +105,7 @@ func TestWithEveryMessageDeliveredThreeTimesEachGoesOutOnce(t *testing.T) {
 		reportActivity(w.Tenant, "u", "x")
 
 		for range 4 { // the first round may only raise the alert
-			var batch events.DynamoDBEvent
-			for item, err := range table.Each(t.Context(), w.runner.Store, table.Query{In: table.Events, Partition: keys.UserOf(w.ID, "u").Partition(), Descending: true}) {
-				if err != nil {
-					t.Fatal(err)
-				}
-				batch.Records = append(batch.Records, events.DynamoDBEventRecord{EventName: "INSERT", Change: events.DynamoDBStreamRecord{NewImage: stream.Image(item)}})
-			}
-			if result, err := w.runner.Deliver(t.Context(), manifest.Dispatch, batch); err != nil || len(result.BatchItemFailures) > 0 {
-				t.Fatal(result, err)
-			}
+			replayInReverse(t, w.runner, manifest.Dispatch, keys.UserOf(w.ID, "u"))
 		}
 		letGo()
 

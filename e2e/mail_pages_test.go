@@ -74,5 +74,8 @@ func TestTheLinksPageAndTheOutboxInABrowser(t *testing.T) {
 	lookAt(p, "outbox")
 	p.Click("#mail + details summary")
 	p.Shows("No fui yo")
+	p.Until(`performance.getEntriesByType("resource").some(r => r.initiatorType === "iframe")`)
 	p.Screenshot("outbox-mail")
+	p.Go(w.URL + "/dev/outbox/1")
+	p.Shows("No fui yo")
 }

@@ -10,6 +10,7 @@ import (
 
 	"sessionguard/localstack"
 	"sessionguard/localstack/localtest"
+	"sessionguard/shared/geo/geotest"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/notice"
 )
@@ -86,6 +87,25 @@ func TestAReportIsMailedInTheUsersLanguageAndTimeZone(t *testing.T) {
 		tn.Call("POST /v1/security/nobody/test-unusual-activity", nil).Want(404)
 		tn.Call("POST /v1/security/nobody/unusual-activity", J{"activity_type": " \n"}).Want(400, "field", "activity_type")
 	})
+}
+
+func TestAReportWithoutAPlaceIsLocated(t *testing.T) {
+	tn := localtest.Start(t, localstack.Options{GeoIP: []string{geotest.Records{"203.0.113.0/24": `{"country_code":"ES"}`}.File(t)}}).NewTenant()
+	s := tn.Open("u", "a")
+	tn.Call("POST /v1/security/u/unusual-activity", J{"activity_type": "x", "ip_address": "203.0.113.42"}).Want(202)
+	s.Call("GET /v1/notifications", nil).Want(200, "notifications.0.location", "ES")
+}
+
+func TestALockMailGoesToTheStaffMemberAndNotToAUserWithTheirID(t *testing.T) {
+	tn := localtest.Start(t, localstack.Options{}).NewTenant()
+	namesake := tn.Open("s", "a", J{"email": "user@example.com", "locale": "fr"})
+	newTill(tn, "s").lock("s")
+	sent := tn.Mail("").Want(200, "messages.#", 1, "messages.0.to", "s@example.com", "messages.0.subject", "Your PIN is locked")
+	if text := sent.Text("messages.0.text"); !strings.Contains(text, "Locked until: ") || strings.Contains(text, "not-me") {
+		t.Errorf("want the lock's end and no link:\n%s", text)
+	}
+	namesake.Call("GET /v1/notifications", nil).Want(200, "notifications.#", 0)
+	namesake.Call("POST /v1/notifications/"+deliveriesOf(tn, "").Text("deliveries.0.source_id")+"/read", nil).Want(404)
 }
 
 func TestTheInboxKeepsReadState(t *testing.T) {

@@ -87,18 +87,38 @@ func TestMailFollowsAnOutage(t *testing.T) {
 	})
 }
 
+// holdBack makes some functions' storage calls wait until letGo.
+func holdBack(o *localstack.Options, functions ...string) (letGo func()) {
+	spy, release := &localtest.Spy{}, make(chan struct{})
+	spy.Intercept(func(call localtest.StoreCall, do func() error) error {
+		if slices.Contains(functions, call.Function) {
+			<-release
+		}
+		return do()
+	})
+	o.WrapStore = spy.Wrap
+	return sync.OnceFunc(func() { close(release) })
+}
+
+// replayInReverse gives a stream function all of a user's items, newest first.
+func replayInReverse(t *testing.T, runner *localstack.Runner, f *manifest.Function, owner keys.User) {
+	t.Helper()
+	var batch events.DynamoDBEvent
+	for item, err := range table.Each(t.Context(), runner.Store, table.Query{In: f.Stream.Table, Partition: owner.Partition(), Descending: true}) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		batch.Records = append(batch.Records, events.DynamoDBEventRecord{EventName: "INSERT", Change: events.DynamoDBStreamRecord{NewImage: stream.Image(item)}})
+	}
+	if result, err := runner.Deliver(t.Context(), f, batch); err != nil || len(result.BatchItemFailures) > 0 {
+		t.Fatalf("%s: %v, %v", f.Name, result, err)
+	}
+}
+
 func TestStreamsDeliveredAgainInReverseAddNothing(t *testing.T) {
 	localtest.Backends(t, func(t *testing.T, o localstack.Options) {
 		// The real triggers are held back, so that the reversed batch comes first.
-		spy, release := &localtest.Spy{}, make(chan struct{})
-		letGo := sync.OnceFunc(func() { close(release) })
-		spy.Intercept(func(call localtest.StoreCall, do func() error) error {
-			if call.Function == "anomaly" || call.Function == "strike" {
-				<-release
-			}
-			return do()
-		})
-		o.WrapStore = spy.Wrap
+		letGo := holdBack(&o, "anomaly", "strike")
 		server := localtest.Start(t, o)
 		t.Cleanup(letGo)
 		tn := server.NewTenant()
@@ -106,17 +126,7 @@ func TestStreamsDeliveredAgainInReverseAddNothing(t *testing.T) {
 
 		for range 2 {
 			for _, f := range []*manifest.Function{manifest.Anomaly, manifest.Strike, manifest.Dispatch} {
-				var batch events.DynamoDBEvent
-				q := table.Query{In: f.Stream.Table, Partition: keys.UserOf(tn.ID, "u").Partition(), Descending: true}
-				for item, err := range table.Each(t.Context(), server.Runner.Store, q) {
-					if err != nil {
-						t.Fatal(err)
-					}
-					batch.Records = append(batch.Records, events.DynamoDBEventRecord{EventName: "INSERT", Change: events.DynamoDBStreamRecord{NewImage: stream.Image(item)}})
-				}
-				if result, err := server.Runner.Deliver(t.Context(), f, batch); err != nil || len(result.BatchItemFailures) > 0 {
-					t.Fatalf("%s: %v, %v", f.Name, result, err)
-				}
+				replayInReverse(t, server.Runner, f, keys.UserOf(tn.ID, "u"))
 			}
 		}
 		tn.Call("GET /v1/admin/users/u", nil).Want(200, "strikes", 2)

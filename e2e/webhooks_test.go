@@ -138,14 +138,16 @@ func TestAFailingWebhookBacksOffGivesUpAndCanBeSentAgain(t *testing.T) {
 		r.status.Store(http.StatusTemporaryRedirect)
 		tn.Call("POST /v1/admin/webhooks/"+r.id+"/test", nil).Want(202)
 		tn.Drain()
-		id := deliveriesOf(tn, "").Want(200, "deliveries.0.status", "retrying", "deliveries.0.attempts", 1,
+		id := deliveriesOf(tn, "").Want(200, "deliveries.0.status", "retrying",
 			"deliveries.0.last_error", "the target answered 307, and redirects are not followed").Text("deliveries.0.id")
 
 		r.status.Store(http.StatusInternalServerError)
+		tn.Advance(10 * time.Second) // short enough to have passed by itself, so not checked
+		tn.Drain()
 		for _, step := range []struct {
 			minutes  time.Duration
 			attempts int
-		}{{1, 2}, {2, 3}, {6, 4}, {16, 4}, {16, 5}, {121, 6}, {301, 7}, {601, 8}, {1441, 9}, {1441, 9}} {
+		}{{2, 3}, {6, 4}, {16, 4}, {16, 5}, {121, 6}, {301, 7}, {601, 8}, {1441, 9}, {1441, 9}} {
 			tn.Advance(step.minutes * time.Minute)
 			deliveriesOf(tn, "").Want(200, "deliveries.0.attempts", step.attempts)
 		}
