@@ -471,6 +471,7 @@ Resources:
         Variables:
           AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
           AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          SESSIONGUARD_BUCKET_GEO: !Ref GeoBucket
           SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
           SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
           SESSIONGUARD_MAIL_FROM: !Ref MailFrom
@@ -543,6 +544,16 @@ Resources:
                 Effect: Allow
                 Resource:
                   - !Ref WebhookKeySecret
+              - Action:
+                  - s3:GetObject
+                Effect: Allow
+                Resource:
+                  - !Sub ${GeoBucket.Arn}/*
+              - Action:
+                  - s3:ListBucket
+                Effect: Allow
+                Resource:
+                  - !GetAtt GeoBucket.Arn
             Version: "2012-10-17"
           PolicyName: function
   AlertsPermission:

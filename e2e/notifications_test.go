@@ -67,7 +67,7 @@ func TestAReportIsMailedInTheUsersLanguageAndTimeZone(t *testing.T) {
 		for i, c := range []struct{ locale, zone, subject, offset, activity string }{
 			{"en-GB", "Asia/Kathmandu", "Unusual activity on your account", "(UTC+05:45)", "country that is new"},
 			{"es_PE", "America/Lima", "Actividad inusual en tu cuenta", "(UTC-05:00)", "país nuevo"},
-			{"de", "Mars/Olympus", "Activité inhabituelle sur votre compte", "(UTC+00:00)", "pays nouveau"},
+			{"de", "Mars/Olympus", "Activité inhabituelle sur votre compte", "(UTC+00:00)", "pays nouveau"}, //nolint:misspell // French
 		} {
 			user := fmt.Sprint("auth0|", i)
 			address := fmt.Sprint(i, "@example.com")

@@ -145,10 +145,10 @@ func TestAFailingWebhookBacksOffGivesUpAndCanBeSentAgain(t *testing.T) {
 		tn.Advance(10 * time.Second) // short enough to have passed by itself, so not checked
 		tn.Drain()
 		for _, step := range []struct {
-			minutes  time.Duration
+			minutes  int
 			attempts int
 		}{{2, 3}, {6, 4}, {16, 4}, {16, 5}, {121, 6}, {301, 7}, {601, 8}, {1441, 9}, {1441, 9}} {
-			tn.Advance(step.minutes * time.Minute)
+			tn.Advance(time.Duration(step.minutes) * time.Minute)
 			deliveriesOf(tn, "").Want(200, "deliveries.0.attempts", step.attempts)
 		}
 		deliveriesOf(tn, "webhook_id="+r.id).Want(200, "deliveries.0.status", "failed", "deliveries.0.last_error", "the target answered 500")

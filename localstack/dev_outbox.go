@@ -83,6 +83,6 @@ func (r *Runner) outboxMail(w http.ResponseWriter, req *http.Request) error {
 	// A tenant's markup must not act on the origin that hands out credentials.
 	w.Header().Set("Content-Security-Policy", "sandbox allow-popups allow-popups-to-escape-sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:")
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	_, err = io.WriteString(w, mails[number-1].HTML+`<base target="_blank">`) //nolint:gosec // sandboxed above
+	_, err = io.WriteString(w, mails[number-1].HTML+`<base target="_blank">`)
 	return err
 }

@@ -35,7 +35,7 @@ const (
 	Tested audit.Type = "WEBHOOK_TESTED"
 )
 
-// Everything, as an event type, subscribes to all of them.
+// Everything is the event type that subscribes to all of them.
 const Everything = "*"
 
 // Overlap is how long the old secret signs too, after a rotation.
