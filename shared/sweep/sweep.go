@@ -35,7 +35,7 @@ func (s Sweeper) Run(ctx context.Context) error {
 	reviveErr := s.jobs.Revive(ctx)
 	ids, err := s.tenants.IDs(ctx)
 	// A run that times out must not leave out the same tenants each time.
-	rand.Shuffle(len(ids), func(i, j int) { ids[i], ids[j] = ids[j], ids[i] })
+	rand.Shuffle(len(ids), func(i, j int) { ids[i], ids[j] = ids[j], ids[i] }) //nolint:gosec // the order needs no secrecy
 	var group errgroup.Group
 	group.SetLimit(tenantsAtOnce)
 	for _, id := range ids {
