@@ -81,7 +81,7 @@ func TestMyDevicesInABrowser(t *testing.T) {
 	p.Click("button.danger")
 	p.Shows("The device has been signed out")
 	tablet.WantEnded("user")
-	p.Shows("Signed out from your account")
+	p.Shows("Signed out remotely")
 
 	p.Tolerate("status of 403", "status of 503")
 	tn.Policy(J{"reauth_to_terminate_minutes": 1})

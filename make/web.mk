@@ -1,6 +1,9 @@
 NODE_TOOLS := node_modules/.package-lock.json
 
-.PHONY: lint-js test-js browser
+.PHONY: lint-js test-js browser screenshots
+
+# The screenshots that the README shows, by the names that the browser tests give them.
+SCREENSHOTS += devices-phone playground
 
 lint: lint-js
 test: test-js
@@ -15,6 +18,11 @@ test-js:
 
 browser: $(NODE_TOOLS)
 	@localstack/browsertest/install.sh
+
+screenshots: browser ## Renew the README's screenshots
+	rm -rf build/screenshots && mkdir -p build/screenshots docs/images
+	SESSIONGUARD_SCREENSHOTS=$(CURDIR)/build/screenshots go test -count=1 -run InABrowser ./e2e
+	cp $(SCREENSHOTS:%=build/screenshots/%.png) docs/images
 
 $(NODE_TOOLS): package-lock.json
 	npm ci --no-audit --no-fund --ignore-scripts

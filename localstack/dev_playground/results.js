@@ -73,7 +73,8 @@ function auditRows(events) {
 
 /** @param {import("./backend.js").Mail} mail */
 function letter({ subject, to, text }) {
-  return el("article", {}, el("h3", {}, subject), el("p", { class: "muted small" }, `To ${to}`), el("p", { class: "text" }, text));
+  const parts = text.split(/(\s+)/).map((word) => (word.startsWith(`${location.origin}/`) ? el("a", { href: word }, "open the link") : word));
+  return el("article", {}, el("h3", {}, subject), el("p", { class: "muted small" }, `To ${to}`), el("p", { class: "text" }, ...parts));
 }
 
 /** @param {Outcome} outcome */

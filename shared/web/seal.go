@@ -112,7 +112,7 @@ func (c Cookie[T]) Get(r *http.Request) (value T, err error) {
 func (c Cookie[T]) Clear(w http.ResponseWriter) { http.SetCookie(w, c.cookie("", -1)) }
 
 func (c Cookie[T]) cookie(value string, maxAge int) *http.Cookie {
-	cookie := &http.Cookie{Name: c.Name, Value: value, Path: "/", MaxAge: maxAge, HttpOnly: true, SameSite: http.SameSiteLaxMode} //nolint:gosec // Secure is set below
+	cookie := &http.Cookie{Name: c.Name, Value: value, Path: "/", MaxAge: maxAge, HttpOnly: true, SameSite: http.SameSiteLaxMode}
 	if !strings.HasPrefix(c.Site.PublicURL, "http://") {
 		cookie.Name, cookie.Secure = "__Host-"+c.Name, true
 	}

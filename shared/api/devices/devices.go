@@ -19,6 +19,7 @@ import (
 	"sessionguard/shared/gateway"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/secret"
+	"sessionguard/shared/session"
 	"sessionguard/shared/web"
 )
 
@@ -120,7 +121,10 @@ func (v *visit) message(status int, icon, key, link string) error {
 }
 
 func (v *visit) signedOut(reason string) error {
-	m := messageView{Icon: "sign-out", Title: v.words.Say("ended.title"), Text: v.words.Ending(reason) + ". " + v.words.Say("ended.text")}
+	m := messageView{Icon: "sign-out", Title: v.words.Say("ended.title"), Text: v.words.Say("ended.text")}
+	if why := v.words.Say("end." + reason); why != "" && reason != string(session.LoggedOut) {
+		m.Text = why + ". " + m.Text
+	}
 	return v.render(web.Page{Template: "message", Title: m.Title, Data: m})
 }
 

@@ -117,7 +117,7 @@ func (v *visit) activity(me viewer) ([]activityRow, error) {
 			add("sign-out", v.words.Ending(string(r.End.Reason)), r.End.At)
 		}
 		if r.Past.NewDevice() {
-			add("plus", v.words.Say("activity.new"), r.CreatedAt())
+			add("sign-in", v.words.Say("activity.new"), r.CreatedAt())
 		} else {
 			add("sign-in", v.words.Say("activity.in"), r.CreatedAt())
 		}
