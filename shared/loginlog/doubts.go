@@ -160,7 +160,7 @@ func (r *reader) notes() []string {
 	say(d.swaps != nil && d.dayFirst.count > 0, "Dates were read day first, as line %d shows.", d.dayFirst.line)
 	say(d.swaps != nil && d.dayFirst.count+d.monthFirst.count == 0, "Dates with dots were read day first; --date-order sets another order.")
 	say(d.countries.count > 0, "Countries not recognised, and left unknown: %d, such as %.40q on line %d.", d.countries.count, d.countries.value, d.countries.line)
-	say(r.table.GuessedEncoding > 0, "Line %d is not UTF-8, and such lines were read as Windows-1252; --encoding names another code page.", r.table.GuessedEncoding)
+	say(r.table.GuessedEncoding > 0, "Line %d is not UTF-8, and such text was read as Windows-1252; --encoding names another code page.", r.table.GuessedEncoding)
 	return notes
 }
 

@@ -162,7 +162,7 @@ func (r *reader) take(row tabular.Row, err error) error {
 
 func (r *reader) reject(bad *tabular.RowError) error {
 	if !r.SkipBad {
-		return fmt.Errorf("%w\nFix the row, or leave out such rows with --skip-bad-rows", bad)
+		return fmt.Errorf("%w (--skip-bad-rows leaves such rows out)", bad)
 	}
 	if r.log.Skipped++; len(r.log.BadRows) < badRowsKept {
 		r.log.BadRows = append(r.log.BadRows, bad.Error())

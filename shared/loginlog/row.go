@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"sessionguard/shared/clock"
 	"sessionguard/shared/gateway"
 	"sessionguard/shared/keys"
@@ -27,6 +29,9 @@ type cells struct {
 func (c *cells) raw(f field) string { return c.binding.cell(c.Cells, f) }
 
 func (c *cells) value(f field) string { return given(c.raw(f)) }
+
+// name evens out the ways of typing one name. Ids are never treated so.
+func (c *cells) name(f field) string { return norm.NFKC.String(c.value(f)) }
 
 func (c *cells) check(f field, err error) {
 	if err == nil || c.fault != nil {
@@ -144,7 +149,7 @@ func (c *cells) user(kind Kind) string {
 }
 
 func (c *cells) spot() spot {
-	s := spot{region: c.value(fieldRegion), city: c.value(fieldCity), isp: c.value(fieldISP)}
+	s := spot{region: c.name(fieldRegion), city: c.name(fieldCity), isp: c.name(fieldISP)}
 	var err error
 	s.latitude, err = degrees(c.value(fieldLatitude), 90)
 	c.check(fieldLatitude, err)
@@ -224,7 +229,7 @@ func (r *reader) ignore(event string, kind Kind) {
 	l.IgnoredEvents[strings.Clone(event)]++
 }
 
-var remarkStart = regexp.MustCompile(`(?i)^(?:#|//|[-=+|: ]{3,}$|\(?\d[\d,.]* (?:rows?|records?|results?|logins?|events?|entries)\b|` +
+var remarkStart = regexp.MustCompile(`(?i)^(?:#|//|\x60{3}|[-=+|: ]{3,}$|\(?\d[\d,.]* (?:rows?|records?|results?|logins?|events?|entries)\b|` +
 	`(?:(?:grand |sub)?totals?|sum|summe|gesamt|count|rows|records|end of|generated|exported|printed|report|page|source|notes?|confidential|copyright)(?:$|[ :])|©)`)
 
 // isRemark reports whether a row that could not be read is a total, a footer, a

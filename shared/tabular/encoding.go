@@ -54,7 +54,7 @@ func mostlyZero(head []byte, first int) bool {
 	return zeros > len(head)/4
 }
 
-// text reads what is not UTF-8 as Windows-1252. Each byte gets its own character,
+// text reads bytes that are not UTF-8 as Windows-1252. Each gets its own character,
 // so ids that differ stay different even when the guess is wrong.
 func (t *Table) text(raw []byte, line int) string {
 	if utf8.Valid(raw) {
@@ -64,12 +64,15 @@ func (t *Table) text(raw []byte, line int) string {
 		t.GuessedEncoding = line
 	}
 	var text strings.Builder
-	for _, b := range raw {
-		r := charmap.Windows1252.DecodeByte(b)
-		if r == utf8.RuneError {
-			r = rune(b)
+	for len(raw) > 0 {
+		r, size := utf8.DecodeRune(raw)
+		if size == 1 {
+			if r = charmap.Windows1252.DecodeByte(raw[0]); r == utf8.RuneError {
+				r = rune(raw[0])
+			}
 		}
 		text.WriteRune(r)
+		raw = raw[size:]
 	}
 	return text.String()
 }

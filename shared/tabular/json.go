@@ -12,7 +12,7 @@ import (
 )
 
 // jsonStart allows comment lines first, and does not take "[time],[user]" for JSON.
-var jsonStart = regexp.MustCompile(`^(?:\s|\x1e|\x{feff}|(?:#|//)[^\r\n]*[\r\n])*(?:\{\s*["}]|\[\s*[{\]])`)
+var jsonStart = regexp.MustCompile(`^(?:\s|\x1e|\x{feff}|(?:#|//|\x60)[^\r\n]*[\r\n])*(?:\{\s*["}]|\[\s*[{\]])`)
 
 func looksLikeJSON(head []byte) bool { return jsonStart.Match(head) }
 
@@ -182,7 +182,7 @@ func (r *records) scan() (int, error) {
 		case b == ']' && r.arrays > 0:
 			r.arrays--
 		case strings.IndexByte(" \t\n,\x1e\x1a\xef\xbb\xbf", b) < 0:
-			comment := b == '#' || b == '/'
+			comment := b == '#' || b == '/' || b == '`'
 			for b != '\n' && err == nil && (comment || r.arrays == 0 || b != ',' && !r.comes(']')) {
 				b, err = r.readByte()
 			}

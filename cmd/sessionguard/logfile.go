@@ -1,0 +1,88 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+	"time"
+	_ "time/tzdata" // --time-zone must work where the system has no zone files
+
+	"sessionguard/shared/loginlog"
+	"sessionguard/shared/when"
+)
+
+// logFile is the flags of the verbs that read a login log.
+type logFile struct {
+	File        string            `arg:"" help:"A login log: CSV, TSV, JSON, JSON Lines or xlsx, gzipped or not. - is standard input."`
+	Map         map[string]string `group:"Reading the file:" mapsep:"," placeholder:"FIELD=COLUMN" help:"Name a field's column, as in user_id=Account,time=When."`
+	TimeZone    string            `group:"Reading the file:" placeholder:"ZONE" help:"The zone of times that state none, such as Europe/Paris or +05:30 (default: UTC)."`
+	DateOrder   when.Order        `group:"Reading the file:" enum:",dmy,mdy,ymd" default:"" placeholder:"dmy|mdy|ymd" help:"The order of dates such as 01/02/2026, if the file leaves it open."`
+	Encoding    string            `group:"Reading the file:" placeholder:"NAME" help:"A code page, such as windows-1251. Unicode is detected."`
+	Sheet       string            `group:"Reading the file:" placeholder:"NAME" help:"The workbook's sheet, if several hold logins."`
+	SkipBadRows bool              `group:"Reading the file:" help:"Count a row that cannot be read, and go on."`
+}
+
+func (f logFile) name() string {
+	if f.File == "-" {
+		return "standard input"
+	}
+	return f.File
+}
+
+func (f logFile) read(ctx context.Context, shown *progress) (*loginlog.Log, error) {
+	zone, err := parseZone(f.TimeZone)
+	if err != nil {
+		return nil, err
+	}
+	in := os.Stdin
+	if f.File != "-" {
+		if in, err = os.Open(f.File); err != nil {
+			return nil, err
+		}
+		defer in.Close()
+	}
+	type result struct {
+		log *loginlog.Log
+		err error
+	}
+	// A read from a terminal or a pipe does not end with the context, and Ctrl-C must.
+	done := make(chan result, 1)
+	go func() {
+		log, err := loginlog.Read(ctx, in, loginlog.Options{
+			Map: f.Map, Zone: zone, DateOrder: f.DateOrder, Encoding: f.Encoding, Sheet: f.Sheet, SkipBad: f.SkipBadRows,
+			Progress: func(rows int) { shown.show("Reading: %d rows", rows) },
+		})
+		done <- result{log, err}
+	}()
+	select {
+	case <-ctx.Done():
+		return nil, errInterrupted
+	case r := <-done:
+		if r.err != nil {
+			return nil, fmt.Errorf("%s: %w", f.name(), r.err)
+		}
+		return r.log, nil
+	}
+}
+
+var errInterrupted = errors.New("interrupted")
+
+func parseZone(name string) (*time.Location, error) {
+	if name == "" {
+		return nil, nil
+	}
+	for _, layout := range []string{"Z07:00", "-0700", "-07"} {
+		if t, err := time.Parse(layout, cmp.Or(strings.TrimPrefix(strings.ToUpper(name), "UTC"), "Z")); err == nil {
+			_, offset := t.Zone()
+			return time.FixedZone(name, offset), nil
+		}
+	}
+	zone, err := time.LoadLocation(name)
+	if err != nil {
+		return nil, fmt.Errorf("--time-zone %q is not known: use a name such as Europe/Paris, or an offset such as +05:30", name)
+	}
+	return zone, nil
+}

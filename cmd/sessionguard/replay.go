@@ -1,0 +1,149 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"sessionguard/shared/geo"
+	"sessionguard/shared/policy"
+	"sessionguard/shared/replay"
+	"sessionguard/shared/replay/report"
+)
+
+func init() {
+	verbs = append(verbs, verb{"replay", groupLocal, "Show what the rules would have done with a login log. It sends nothing.", &replayCommand{}})
+}
+
+type replayCommand struct {
+	Log     logFile  `embed:""`
+	Policy  []string `sep:"none" placeholder:"FILE" help:"Settings to try: a JSON file, or the JSON itself. Give it twice to compare two."`
+	Compare string   `placeholder:"FILE" help:"Settings to compare with --policy, or with the defaults."`
+	GeoIP   []string `name:"geoip" sep:"none" placeholder:"FILE" help:"An MMDB file to locate addresses with."`
+	JSON    bool     `help:"Print JSON, with every affected user."`
+	HTML    string   `placeholder:"FILE" help:"Also write a report with charts."`
+	Top     int      `default:"10" help:"How many users the summary lists."`
+}
+
+func (c *replayCommand) Run(ctx context.Context) (err error) {
+	runs, err := c.runs()
+	if err != nil {
+		return err
+	}
+	if err := c.checkHTML(); err != nil {
+		return err
+	}
+	locator, err := geo.Open(c.GeoIP...)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, locator.Close()) }()
+	shown := newProgress()
+	defer shown.clear()
+	log, err := c.Log.read(ctx, shown)
+	if err != nil {
+		return err
+	}
+
+	var outcomes [2]*replay.Outcome
+	for i, run := range runs {
+		run.Geo = locator
+		run.Progress = func(done int) { shown.show("Replaying: %d%%", 100*(i*log.Len()+done)/(len(runs)*log.Len())) }
+		if outcomes[i], err = replay.Run(ctx, log, run); err != nil {
+			return errInterrupted
+		}
+	}
+	shown.clear()
+	r := report.Report{File: c.Log.name(), Summary: log.Summary, Outcome: outcomes[0], Compared: outcomes[1]}
+	return errors.Join(c.print(r), c.writeHTML(r))
+}
+
+// runs returns the one or two policies to replay under.
+func (c *replayCommand) runs() (runs []replay.Options, err error) {
+	sources := c.Policy
+	if len(sources) == 0 {
+		sources = []string{"{}"}
+	}
+	if c.Compare != "" {
+		sources = append(sources, c.Compare)
+	}
+	if len(sources) > 2 {
+		return nil, errors.New("at most two policies can be compared")
+	}
+	for _, source := range sources {
+		run, text := replay.Options{}, []byte(source)
+		if !strings.HasPrefix(strings.TrimSpace(source), "{") {
+			if text, err = os.ReadFile(source); err != nil {
+				return nil, fmt.Errorf("reading the policy: %w", err)
+			}
+			run.Name = source
+		}
+		if run.Policy, err = patchedPolicy(text); err != nil {
+			return nil, fmt.Errorf("policy %s: %w", source, err)
+		}
+		runs = append(runs, run)
+	}
+	return runs, nil
+}
+
+func patchedPolicy(text []byte) (policy.Policy, error) {
+	// PowerShell redirects to UTF-16.
+	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), text)
+	if err != nil {
+		return policy.Policy{}, err
+	}
+	var patch policy.Patch
+	if err := json.Unmarshal(text, &patch); err != nil {
+		where := ""
+		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+			where = fmt.Sprintf("line %d: %v: ", 1+bytes.Count(text[:syntax.Offset], []byte("\n")), err)
+		}
+		return policy.Policy{}, errors.New(where + `expected a JSON object of settings, such as {"max_sessions": 2}`)
+	}
+	p, _, err := policy.Default().Apply(patch)
+	return p, err
+}
+
+// checkHTML keeps the report from replacing one of the inputs.
+func (c *replayCommand) checkHTML() error {
+	report, err := os.Stat(c.HTML)
+	for _, name := range append([]string{c.Log.File, c.Compare}, c.Policy...) {
+		if input, missing := os.Stat(name); err == nil && missing == nil && os.SameFile(report, input) {
+			return fmt.Errorf("--html %s would overwrite an input: name another file", c.HTML)
+		}
+	}
+	return nil
+}
+
+func (c *replayCommand) print(r report.Report) error {
+	if !c.JSON {
+		return r.WriteText(os.Stdout, c.Top)
+	}
+	out := json.NewEncoder(os.Stdout)
+	out.SetIndent("", "  ")
+	return out.Encode(r)
+}
+
+func (c *replayCommand) writeHTML(r report.Report) error {
+	if c.HTML == "" {
+		return nil
+	}
+	var page bytes.Buffer
+	if err := r.WriteHTML(&page); err != nil {
+		return err
+	}
+	if err := os.WriteFile(c.HTML, page.Bytes(), 0o600); err != nil {
+		return fmt.Errorf("writing the report: %w", err)
+	}
+	if !c.JSON {
+		fmt.Println("\nThe report is in", c.HTML)
+	}
+	return nil
+}

@@ -1,0 +1,108 @@
+// Package replay runs a login history through the product's own rules, in
+// memory, and counts what would have happened. It sends and stores nothing.
+//
+// A log shows only logins that did happen, so it cannot say how users would have
+// answered. [Outcome.Assumptions] lists what stands in for that.
+package replay
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"sessionguard/shared/geo"
+	"sessionguard/shared/indicator"
+	"sessionguard/shared/loginlog"
+	"sessionguard/shared/policy"
+	"sessionguard/shared/risk/inmem"
+	"sessionguard/shared/session"
+)
+
+// Options is how to replay.
+type Options struct {
+	// Name is what reports call the policy.
+	Name   string
+	Policy policy.Policy
+	// Geo completes places. It may be nil.
+	Geo *geo.Locator
+	// Progress, if set, is called now and then with the entries done.
+	Progress func(entries int)
+}
+
+// Run replays a log. It fails only when the context ends.
+func Run(ctx context.Context, log *loginlog.Log, o Options) (*Outcome, error) {
+	p, tenant := &o.Policy, inmem.New(o.Policy)
+	c, done := newCounter(o, log.Summary), 0
+	for e := range log.All() {
+		if done++; done%4096 == 1 {
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			if o.Progress != nil {
+				o.Progress(done)
+			}
+		}
+		switch e.Kind {
+		case loginlog.Logout:
+			tenant.Logout(e.UserID, e.DeviceID, e.At)
+		case loginlog.Failure:
+			if found := tenant.Fail(e.UserID, e.Client, e.At); found != nil {
+				c.Anomalies[found.Type]++
+			}
+		case loginlog.Login:
+			e.Client.Place = e.Client.Place.Or(o.Geo.Locate(e.Client.Address))
+			login := inmem.Login{UserID: e.UserID, DeviceID: e.DeviceID, At: e.At, Client: e.Client, TakeOver: true, PassesChallenge: true}
+			atCap := tenant.AtCap(login)
+			c.count(p, e, tenant.Login(login), atCap)
+		}
+	}
+	return c.finish(p), nil
+}
+
+// effects is what one login came to.
+func effects(p *policy.Policy, r inmem.Result, atCap bool) Counts {
+	var c Counts
+	set := func(count *int, happened bool) {
+		if happened {
+			*count++
+		}
+	}
+	blocked := r.Decision == session.Blocked
+	set(&c.Blocked, blocked)
+	set(&c.Challenged, r.Decision == session.Challenge)
+	set(&c.Stopped, atCap && !blocked && p.OnLimit != policy.EvictOldest)
+	set(&c.Evictions, atCap && !blocked && p.OnLimit == policy.EvictOldest)
+	set(&c.Strikes, r.Strike)
+	set(&c.Flagged, len(r.Findings) > 0)
+	set(&c.Alerts, r.Assessment.Score >= p.Lines().Alert)
+	set(&c.Reviews, r.ManyDevices || !r.Refused && r.Decision != session.Allow)
+	c.Mails = len(mails(p, r))
+	return c
+}
+
+// assumptions says, in plain words, what a replay under a policy takes for granted.
+func assumptions(p policy.Policy, located, positioned bool) []string {
+	all := []string{map[policy.OnLimit]string{
+		policy.Ask:         "A user stopped at the cap is taken to close the oldest session in the way and go on, since the log shows that they got in.",
+		policy.Deny:        "A login stopped at the cap is refused, so it earns no strike and makes no device known.",
+		policy.EvictOldest: "At the cap the oldest session is ended, and nobody is stopped.",
+	}[p.OnLimit]}
+	all = append(all,
+		fmt.Sprintf("A log has no heartbeats: a session ends at its logout or %s after its login. Live, active users would meet the cap and earn "+
+			"strikes more often, and %s and %s could fire.", minutes(min(p.Idle(), p.Lifetime())), indicator.SessionHijack, indicator.RapidIPChange),
+		"Nothing is known before the first row, so each user's second device and country are flagged as new.",
+		"Every user has a mail address and the default preferences. Mails are counted before the hourly and daily caps.",
+	)
+	if p.Enforces() {
+		all = append(all, "Every challenge is passed, and no admin lifts a block.")
+	}
+	switch {
+	case !located:
+		all = append(all, "No login has a known place, so travel and country rules cannot fire. Add --geoip FILE, or a country column.")
+	case !positioned:
+		all = append(all, "No login has coordinates, which impossible travel needs. Add --geoip FILE with city data.")
+	}
+	return all
+}
+
+func minutes(d time.Duration) string { return fmt.Sprintf("%.0f minutes", d.Minutes()) }

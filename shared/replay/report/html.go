@@ -1,0 +1,59 @@
+package report
+
+import (
+	_ "embed"
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+	"sync"
+
+	"sessionguard/shared/replay"
+	"sessionguard/shared/session"
+	"sessionguard/shared/web"
+)
+
+var (
+	//go:embed report.html
+	pageSource string
+	//go:embed report.css
+	pageStyle string
+)
+
+const usersShown = 25
+
+var page = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("report").Funcs(template.FuncMap{
+		"number": number, "plural": plural, "share": share, "letter": letter, "plain": Plain, "settings": settings, "band": session.Band,
+		"percent": func(n float64) string { return fmt.Sprintf("%.2f%%", n) },
+		"scaled":  func(n, most int) float64 { return 100 * float64(n) / float64(most) },
+		"top":     func(users []*replay.User) []*replay.User { return users[:min(len(users), usersShown)] },
+		"tone": func(level string) string {
+			return map[string]string{"medium": "warn", "high": "danger", "critical": "danger", "extreme": "danger"}[level]
+		},
+	}).Parse(pageSource))
+})
+
+type pageData struct {
+	Report
+	Style           template.CSS
+	Effects, Found  []line
+	MostFound       int
+	Timelines       []chart
+	DaysInColumn    int
+	ScoreChart      chart
+	Read, Supposing []string
+}
+
+// WriteHTML writes the report as one file, with no script.
+func (r Report) WriteHTML(w io.Writer) error {
+	data := pageData{
+		Report: r, Style: template.CSS(web.BaseCSS() + pageStyle), //nolint:gosec // both are embedded files
+		Effects: r.effects(), Found: r.anomalies(), ScoreChart: r.scores(), Read: Reading(r.Summary), Supposing: r.assumptions(),
+	}
+	data.Timelines, data.DaysInColumn = r.timelines()
+	for _, l := range data.Found {
+		data.MostFound = max(data.MostFound, slices.Max(l.Counts))
+	}
+	return page().Execute(w, data)
+}
