@@ -35,8 +35,8 @@ type doubts struct {
 	unstated  []position
 	anyStated bool
 
-	noZone, noClock, byNetwork int
-	remarks, countries         sighting
+	noZone, noClock, byNetwork     int
+	remarks, countries, decimalIDs sighting
 }
 
 type swap struct {
@@ -56,6 +56,9 @@ func (d *doubts) add(row int, c *cells, at when.Reading, stated bool) {
 	case !at.Swapped.IsZero():
 		d.eitherOrder.note(c.Line, value)
 		d.swaps, d.notDotted = append(d.swaps, swap{row, clock.At(at.Swapped)}), d.notDotted || !at.Dotted
+	}
+	if id := c.raw(fieldUser); strings.HasSuffix(id, ".0") && strings.Trim(id[:len(id)-2], "-0123456789") == "" {
+		d.decimalIDs.note(c.Line, id)
 	}
 	d.noZone += rank(at.NoZone)
 	d.noClock += rank(at.NoClock)
@@ -148,18 +151,19 @@ func (r *reader) notes() []string {
 	say(l.Ignored > 0, "Events ignored as no user's login, failure or logout: %d (%s).", l.Ignored, commonest(l.IgnoredEvents))
 	say(d.remarks.count > 0, "Totals, footers or comments left out: %d, from line %d.", d.remarks.count, d.remarks.line)
 	say(l.DerivedDevices > d.byNetwork, "Logins without a device id: %d. One was derived from the user, browser and OS, "+
-		"so two alike devices count as one, and strikes are undercounted.", l.DerivedDevices-d.byNetwork)
+		"so two alike devices count as one.", l.DerivedDevices-d.byNetwork)
 	say(d.byNetwork > 0, "Logins without a device id or user agent: %d. A device id was derived from the user and the network, "+
 		"so a device that changes network counts as new.", d.byNetwork)
 	say(l.foreignDevices && l.Logins > l.DerivedDevices, "Devices are told apart by the provider's own device token.")
 	say(l.Logins > 0 && !d.anyStated && r.binding[fieldFailed] < 0 && r.binding[fieldEvent] < 0,
 		"No column tells success from failure, so every row counts as a successful login.")
 	say(d.noZone > 0 && r.Zone == nil, "Times without a zone were read as UTC; --time-zone sets another.")
-	say(d.noClock > 0 && d.noClock == len(l.rows), "The times are bare dates, so a day's logins seem simultaneous and strikes are overcounted.")
+	say(d.noClock > 0 && d.noClock == len(l.rows), "The times are bare dates, so a day's logins seem simultaneous.")
 	say(d.swaps != nil && d.monthFirst.count > 0, "Dates were read month first, as line %d shows.", d.monthFirst.line)
 	say(d.swaps != nil && d.dayFirst.count > 0, "Dates were read day first, as line %d shows.", d.dayFirst.line)
 	say(d.swaps != nil && d.dayFirst.count+d.monthFirst.count == 0, "Dates with dots were read day first; --date-order sets another order.")
 	say(d.countries.count > 0, "Countries not recognised, and left unknown: %d, such as %.40q on line %d.", d.countries.count, d.countries.value, d.countries.line)
+	say(d.decimalIDs.count > 0, "User ids are kept as written, and some look reformatted as numbers, such as %.40q on line %d.", d.decimalIDs.value, d.decimalIDs.line)
 	say(r.table.GuessedEncoding > 0, "Line %d is not UTF-8, and such text was read as Windows-1252; --encoding names another code page.", r.table.GuessedEncoding)
 	return notes
 }

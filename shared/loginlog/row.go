@@ -31,7 +31,13 @@ func (c *cells) raw(f field) string { return c.binding.cell(c.Cells, f) }
 func (c *cells) value(f field) string { return given(c.raw(f)) }
 
 // name evens out the ways of typing one name. Ids are never treated so.
-func (c *cells) name(f field) string { return norm.NFKC.String(c.value(f)) }
+func (c *cells) name(f field) string {
+	name := norm.NFKC.String(c.value(f))
+	if len(name) > maxNameBytes {
+		name = strings.ToValidUTF8(name[:maxNameBytes], "")
+	}
+	return name
+}
 
 func (c *cells) check(f field, err error) {
 	if err == nil || c.fault != nil {

@@ -27,9 +27,9 @@ var (
 	// blankUsers is narrower: Nan, Nil and Na are names.
 	blankUsers = wordSet(`- N/A #N/A NULL \N`)
 
-	yes = wordSet("true t 1 1.0 1,0 1.00 yes y on x ✓ ✔ ok success successful succeeded pass passed allow allowed accept accepted granted " +
+	yes = wordSet("true t 1 yes y on x ✓ ✔ ok success successful succeeded pass passed allow allowed accept accepted granted " +
 		"authenticated valid wahr vrai verdadero verdadeiro vero waar ja oui sí si sim")
-	no = wordSet("false f 0 0.0 0,0 0.00 no n off ✗ ✘ ko fail failed failure unsuccessful error deny denied reject rejected refused blocked " +
+	no = wordSet("false f 0 no n off ✗ ✘ ko fail failed failure unsuccessful error deny denied reject rejected refused blocked " +
 		"locked invalid unauthorized falsch faux falso onwaar nein non não nee")
 	failureReason = regexp.MustCompile(`^(?:invalid|wrong|bad|incorrect|fail|error|[45]\d\d$)|(?:locked|notfound)$`)
 	httpSuccess   = regexp.MustCompile(`^[23]\d\d$`)
@@ -52,12 +52,18 @@ func truth(cell string) (bool, error) {
 		return false, nil
 	case httpSuccess.MatchString(word), strings.Contains(word, "succe") && plainEvent(word) == Login:
 		return true, nil
-	default:
-		return false, errors.New("is neither true nor false")
 	}
+	if n, err := strconv.ParseFloat(strings.Replace(word, ",", ".", 1), 64); err == nil && (n == 0 || n == 1) {
+		return n == 1, nil
+	}
+	return false, errors.New("is neither true nor false")
 }
 
-const maxIDBytes = 256
+// The API's limits.
+const (
+	maxIDBytes   = 256
+	maxNameBytes = 128
+)
 
 var roundedNumber = regexp.MustCompile(`^-?\d[.,]\d+[Ee]\+\d\d$`)
 
