@@ -35,7 +35,7 @@ func inCountry(user, country string) J {
 func TestImportedDevicesAndCountriesRaiseNoAlarm(t *testing.T) {
 	localtest.Each(t, func(t *testing.T, tn *localtest.Tenant) {
 		tn.Policy(J{"max_sessions": 3})
-		tn.Call(importRoute, importOf("1", "taught", earlier("laptop", "ES", 30), earlier("phone", "FR", 20), earlier("laptop", "ES", 10))).
+		tn.Call(importRoute, importOf("1", "taught", earlier("taught-laptop", "ES", 30), earlier("taught-phone", "FR", 20), earlier("taught-laptop", "ES", 10))).
 			Want(200, "devices_added", 2)
 		tn.Call(importRoute, importOf("1", "derived", earlier("", "ES", 30), earlier("", "FR", 20))).Want(200, "devices_added", 0, "updates", 1)
 		tn.User("taught").Want(200, "devices.#", 2, "devices.0.logins", 2, "strikes", 0)
@@ -45,8 +45,8 @@ func TestImportedDevicesAndCountriesRaiseNoAlarm(t *testing.T) {
 		tn.Mail("").Want(200, "messages.#", 0)
 
 		for _, user := range []string{"taught", "derived", "untaught"} {
-			tn.Open(user, "laptop", inCountry(user, "ES"))
-			tn.Open(user, "phone", inCountry(user, "FR"))
+			tn.Open(user, user+"-laptop", inCountry(user, "ES"))
+			tn.Open(user, user+"-phone", inCountry(user, "FR"))
 		}
 		wantAnomalies(tn, "taught")
 		wantAnomalies(tn, "derived", "rapid_device_switch", "unknown_device")

@@ -20,7 +20,7 @@ var (
 	pageStyle string
 )
 
-const usersShown = 25
+const usersShown = 15
 
 var page = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("report").Funcs(template.FuncMap{
