@@ -44,7 +44,7 @@ func Run(ctx context.Context, log *loginlog.Log, o Options) (*Outcome, error) {
 		}
 		switch e.Kind {
 		case loginlog.Logout:
-			tenant.Logout(e.UserID, e.DeviceID, e.At)
+			tenant.Leave(e.UserID, e.DeviceID, e.At)
 		case loginlog.Failure:
 			if found := tenant.Fail(e.UserID, e.Client, e.At); found != nil {
 				c.Anomalies[found.Type]++
