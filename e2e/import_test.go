@@ -53,7 +53,7 @@ func TestImportedDevicesAndCountriesRaiseNoAlarm(t *testing.T) {
 		wantAnomalies(tn, "untaught", "rapid_device_switch", "unknown_device", "unusual_location")
 		tn.Mail("").Want(200, "messages.#", 1, "messages.0.to", "untaught@example.com")
 
-		tn.Advance(time.Hour)
+		tn.Advance(48 * time.Hour)
 		tn.Open("taught", "stranger", inCountry("taught", "JP"))
 		wantAnomalies(tn, "taught", "unknown_device", "unusual_location")
 	})

@@ -100,7 +100,7 @@ func assumptions(p policy.Policy, located, positioned bool) []string {
 	case !located:
 		all = append(all, "No login has a known place, so travel and country rules cannot fire. Add --geoip FILE, or a country column.")
 	case !positioned:
-		all = append(all, "No login has coordinates, which impossible travel needs. Add --geoip FILE with city data.")
+		all = append(all, "No login has coordinates, so travel is judged by country alone. Add --geoip FILE with city data.")
 	}
 	return all
 }
