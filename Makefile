@@ -23,7 +23,7 @@ help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-14s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 dev: ## Run the whole product on this machine (needs only Go)
-	go run ./cmd/sessionguard dev $(ARGS)
+	go run ./cmd/sessionguard dev --demo $(ARGS)
 
 demo: ## Play the main story against the real API
 	go run ./cmd/sessionguard demo $(ARGS)

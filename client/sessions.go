@@ -16,6 +16,7 @@ type Login struct {
 	DeviceType        string          `json:"device_type,omitempty"`
 	OSVersion         string          `json:"os_version,omitempty"`
 	AppVersion        string          `json:"app_version,omitempty"`
+	ClientSessionID   string          `json:"client_session_id,omitempty"`
 	Locale            string          `json:"locale,omitempty"`
 	TimeZone          string          `json:"time_zone,omitempty"`
 	Signals           json.RawMessage `json:"signals,omitempty"`

@@ -263,3 +263,11 @@ func TestPolicyIsValidatedAndAudited(t *testing.T) {
 		tn.Events("POLICY_UPDATED").Want(200, "events.#", 2, "events.1.details", `{"max_sessions":{"from":1,"to":3}}`)
 	})
 }
+
+func TestASessionIsFoundByTheClientsOwnID(t *testing.T) {
+	localtest.Each(t, func(t *testing.T, tn *Tenant) {
+		s := tn.Open("u", "d", J{"client_session_id": "a7df687a"})
+		tn.Open("v", "d")
+		tn.Call("GET /v1/admin/sessions?q=csid:a7df687a", nil).Want(200, "sessions.#", 1, "sessions.0.id", s.ID, "sessions.0.client_session_id", "a7df687a")
+	})
+}

@@ -3,6 +3,7 @@ package localstack
 import (
 	"cmp"
 	"context"
+	"errors"
 	"net/http"
 	"time"
 
@@ -13,7 +14,10 @@ import (
 	"sessionguard/shared/manifest"
 )
 
-const issuerPath = "/dev/issuer"
+const (
+	issuerPath       = "/dev/issuer"
+	operatorAudience = "sessionguard-operator"
+)
 
 func init() {
 	devRoutes["POST /dev/tenants"] = devJSON((*Runner).NewKey)
@@ -41,7 +45,7 @@ type KeyAnswer struct {
 
 // NewKey makes an API key, and its tenant if need be.
 func (r *Runner) NewKey(ctx context.Context, in KeyRequest) (KeyAnswer, error) {
-	if _, err := r.Tenants.Ensure(ctx, in.Tenant, audit.Operator); err != nil {
+	if _, err := r.localTenant(ctx, in.Tenant); err != nil {
 		return KeyAnswer{}, err
 	}
 	if in.Permissions == nil {
@@ -76,18 +80,17 @@ func (r *Runner) NewToken(ctx context.Context, in TokenRequest) (TokenAnswer, er
 	if in.Subject == "" {
 		return TokenAnswer{}, fault.Invalid("sub", "is required")
 	}
-	trust := auth.Issuer{Tenant: in.Tenant, URL: r.issuer.URL, Audience: "sessionguard:" + in.Tenant, AdminRole: "admin"}
+	var trust auth.Issuer
+	var err error
 	switch in.Role {
 	case "", "user", "admin":
-		if _, err := r.Tenants.Ensure(ctx, in.Tenant, audit.Operator); err != nil {
-			return TokenAnswer{}, err
-		}
+		trust, err = r.localTenant(ctx, in.Tenant)
 	case "superadmin":
-		trust = auth.Issuer{Tenant: auth.OperatorTenant, URL: r.issuer.URL, Audience: "sessionguard-operator", AdminRole: in.Role, Claims: auth.Claims{Tenant: "tenant_id"}}
+		trust, err = r.LocalOperator(ctx)
 	default:
-		return TokenAnswer{}, fault.Invalid("role", "must be user, admin or superadmin")
+		err = fault.Invalid("role", "must be user, admin or superadmin")
 	}
-	if err := r.Issuers.Save(ctx, trust, audit.Operator); err != nil {
+	if err != nil {
 		return TokenAnswer{}, err
 	}
 
@@ -100,4 +103,31 @@ func (r *Runner) NewToken(ctx context.Context, in TokenRequest) (TokenAnswer, er
 	}
 	token, err := r.issuer.Sign(claims, cmp.Or(time.Duration(in.ExpiresIn)*time.Second, 12*time.Hour))
 	return TokenAnswer{token}, err
+}
+
+// localTenant makes a tenant if need be, and has it trust the local issuer.
+func (r *Runner) localTenant(ctx context.Context, id string) (auth.Issuer, error) {
+	if _, err := r.Tenants.Ensure(ctx, id, audit.Operator); err != nil {
+		return auth.Issuer{}, err
+	}
+	return r.trust(ctx, auth.Issuer{Tenant: id, Audience: "sessionguard:" + id, AdminRole: "admin"})
+}
+
+// LocalOperator makes the local issuer the operator's.
+func (r *Runner) LocalOperator(ctx context.Context) (auth.Issuer, error) {
+	return r.trust(ctx, auth.Issuer{Tenant: auth.OperatorTenant, Audience: operatorAudience, AdminRole: "superadmin", Claims: auth.Claims{Tenant: "tenant_id"}})
+}
+
+// trust also forgets the local issuer of an earlier run on another port.
+func (r *Runner) trust(ctx context.Context, local auth.Issuer) (auth.Issuer, error) {
+	local.URL, local.Console = r.issuer.URL, true
+	known, err := r.Issuers.List(ctx, local.Tenant)
+	for _, old := range known {
+		if old.Audience == local.Audience && old.URL != local.URL {
+			if err := r.Issuers.Remove(ctx, old, audit.Operator); err != nil && !fault.Is(err, fault.Missing) {
+				return local, err
+			}
+		}
+	}
+	return local, errors.Join(err, r.Issuers.Save(ctx, local, audit.Operator))
 }

@@ -67,3 +67,6 @@ type drainAnswer struct {
 func (r *Runner) drain(ctx context.Context, _ struct{}) (drainAnswer, error) {
 	return drainAnswer{"idle"}, r.Services.Drain(ctx)
 }
+
+// CatchUp moves a rewound clock forward to a time, unless it is already past it.
+func (r *Runner) CatchUp(to time.Time) { r.clock.Advance(max(to.Sub(r.Now()), 0)) }

@@ -38,6 +38,8 @@ type Options struct {
 	GeoIP []string
 	// NoSync gives up surviving a power cut, for data that is thrown away.
 	NoSync bool
+	// Rewind starts the clock this far back, for [Runner.CatchUp] to bring forward.
+	Rewind time.Duration
 
 	// WrapStore and WrapMail let a test count calls and inject faults.
 	WrapStore func(table.Store) table.Store
@@ -110,6 +112,7 @@ func (r *Runner) wire(ctx context.Context) (err error) {
 	if err := r.restoreClock(); err != nil {
 		return err
 	}
+	r.clock.Advance(-r.options.Rewind)
 	store := r.Services.Store()
 	if r.options.WrapStore != nil {
 		store = r.options.WrapStore(store)

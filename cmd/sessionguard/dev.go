@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"strings"
 	"syscall"
 
 	"sessionguard/localstack"
+	"sessionguard/localstack/demo"
 	"sessionguard/shared/gateway"
 	"sessionguard/shared/geo"
 )
@@ -23,6 +25,7 @@ type devCommand struct {
 	AWSEndpoint  string   `name:"aws-endpoint" placeholder:"URL" help:"Use an emulator's DynamoDB, Streams, SQS and SES in place of a local file."`
 	GeoIP        []string `name:"geoip" sep:"none" placeholder:"FILE" help:"An MMDB file that locates addresses; repeat for several (default: those in DIR/geo)."`
 	TrustedProxy []string `placeholder:"CIDR" help:"Believe X-Forwarded-For from these peers."`
+	Demo         bool     `help:"Fill the tenant with a simulated week, the first time, so that the console has something to show."`
 }
 
 func (c *devCommand) Run(ctx context.Context) (err error) {
@@ -35,9 +38,7 @@ func (c *devCommand) Run(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	runner, err := localstack.Start(ctx, localstack.Options{
-		Addr: c.Addr, Data: c.Data, AWSEndpoint: c.AWSEndpoint, Proxies: proxies, GeoIP: c.GeoIP,
-	})
+	runner, err := c.start(ctx, localstack.Options{Addr: c.Addr, Data: c.Data, AWSEndpoint: c.AWSEndpoint, Proxies: proxies, GeoIP: c.GeoIP})
 	if errors.Is(err, syscall.EADDRINUSE) {
 		return fmt.Errorf("%s is in use: choose another address with --addr", c.Addr)
 	}
@@ -45,8 +46,11 @@ func (c *devCommand) Run(ctx context.Context) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, runner.Close()) }()
-	key, err := runner.NewKey(ctx, localstack.KeyRequest{Tenant: "dev"})
+	key, err := runner.NewKey(ctx, localstack.KeyRequest{Tenant: localstack.DevTenant})
 	if err != nil {
+		return err
+	}
+	if _, err := runner.LocalOperator(ctx); err != nil {
 		return err
 	}
 
@@ -56,18 +60,27 @@ func (c *devCommand) Run(ctx context.Context) (err error) {
 	}
 	fmt.Printf(`sessionguard is listening on %[1]s, with its data in %[2]s
 
-  API key    %[3]s   (tenant %[4]s)
-  API        %[1]s/openapi.json
-  Sent mail  %[1]s/dev/mail
+  Playground %[1]s/dev/playground
+  Console    %[1]s/console?tenant=%[4]s
+  API        %[1]s/docs
+  Sent mail  %[1]s/dev/outbox
+  API key    %[3]s
   Geo data   %[5]s
 
 Log a user in, then again with another device_id:
 
-  curl %[1]s/v1/login -H 'Authorization: Bearer %[3]s' -d '{"user_id":"user-1","email":"user-1@example.com","device_id":"laptop"}'
+  curl %[1]s/v1/login -H 'Authorization: Bearer %[3]s' -d '{"user_id":"me","email":"me@example.com","device_id":"laptop"}'
 
 `, runner.URL, storage, key.Key, key.Tenant, strings.Join(runner.Geo.Coverage().Summary(), "\n             "))
 	<-ctx.Done()
 	return nil
+}
+
+func (c *devCommand) start(ctx context.Context, o localstack.Options) (*localstack.Runner, error) {
+	if c.Demo {
+		return demo.Start(ctx, o, demo.Users, os.Stdout)
+	}
+	return localstack.Start(ctx, o)
 }
 
 func geoDir(data string) string { return filepath.Join(data, "geo") }

@@ -22,6 +22,7 @@ type issuerFlags struct {
 	Issuer    string `placeholder:"URL" help:"The identity provider, exactly as in its tokens' iss claim."`
 	Audience  string `help:"The audience that tokens must have."`
 	AdminRole string `placeholder:"ROLE" help:"The role that gives every permission; on the operator's issuer, that makes a superadmin."`
+	Console   bool   `help:"Admins sign in to the console here. The audience is then the console's client id."`
 	Claim     struct {
 		User        string `placeholder:"CLAIM" help:"The claim with the user's id (default: sub)."`
 		Email       string `placeholder:"CLAIM" help:"The claim with the address (default: email)."`
@@ -35,7 +36,7 @@ type issuerFlags struct {
 }
 
 func (f issuerFlags) issuer(tenantID string) auth.Issuer {
-	return auth.Issuer{Tenant: tenantID, URL: f.Issuer, Audience: f.Audience, AdminRole: f.AdminRole, Claims: auth.Claims(f.Claim)}
+	return auth.Issuer{Tenant: tenantID, URL: f.Issuer, Audience: f.Audience, AdminRole: f.AdminRole, Console: f.Console, Claims: auth.Claims(f.Claim)}
 }
 
 type issuerOwner struct {

@@ -6,6 +6,7 @@ import (
 	"crypto/ed25519"
 	"crypto/sha256"
 	"encoding/json"
+	"sync"
 	"time"
 
 	"github.com/go-jose/go-jose/v4"
@@ -16,14 +17,19 @@ import (
 	"sessionguard/shared/manifest"
 )
 
-// KeysPath follows the issuer's URL to its public keys.
-const KeysPath = "/keys"
+// The endpoints, below the issuer's URL.
+const (
+	KeysPath      = "/keys"
+	AuthorizePath = "/authorize"
+	TokenPath     = "/token"
+)
 
 // Issuer signs tokens with a key that it keeps across restarts.
 type Issuer struct {
-	URL string
-	key jose.JSONWebKey
-	now clock.Clock
+	URL   string
+	key   jose.JSONWebKey
+	now   clock.Clock
+	codes sync.Map
 }
 
 // Open returns the issuer whose key is in dir, making one if need be.
@@ -34,19 +40,21 @@ func Open(dir, url string, now clock.Clock) (*Issuer, error) {
 	}
 	seed := sha256.Sum256([]byte(secret))
 	key := jose.JSONWebKey{Key: ed25519.NewKeyFromSeed(seed[:]), KeyID: keys.Hash("kid", secret)[:8], Algorithm: string(jose.EdDSA), Use: "sig"}
-	return &Issuer{url, key, now}, nil
+	return &Issuer{URL: url, key: key, now: now}, nil
 }
 
 // Discovery is an OpenID Connect discovery document.
 type Discovery struct {
 	Issuer     string   `json:"issuer"`
 	Keys       string   `json:"jwks_uri"`
+	Authorize  string   `json:"authorization_endpoint"`
+	Token      string   `json:"token_endpoint"`
 	Algorithms []string `json:"id_token_signing_alg_values_supported"`
 }
 
 // Discovery returns the issuer's discovery document.
 func (i *Issuer) Discovery() Discovery {
-	return Discovery{Issuer: i.URL, Keys: i.URL + KeysPath, Algorithms: []string{i.key.Algorithm}}
+	return Discovery{Issuer: i.URL, Keys: i.URL + KeysPath, Authorize: i.URL + AuthorizePath, Token: i.URL + TokenPath, Algorithms: []string{i.key.Algorithm}}
 }
 
 // Keys returns the public keys.
@@ -61,6 +69,7 @@ type Claims struct {
 	Tenant      string                `json:"tenant_id,omitempty"`
 	Email       string                `json:"email,omitempty"`
 	Name        string                `json:"name,omitempty"`
+	Nonce       string                `json:"nonce,omitempty"`
 	Roles       []string              `json:"roles,omitempty"`
 	Permissions []manifest.Permission `json:"permissions,omitempty"`
 }

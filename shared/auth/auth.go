@@ -45,6 +45,7 @@ type Identity struct {
 	Group       string
 	Contact     session.Contact
 	Opener      session.Opener
+	Nonce       string
 	Permissions []manifest.Permission
 	// Operator marks a token from the operator's own issuer, the only kind that
 	// can be a Superadmin.

@@ -35,6 +35,9 @@ type Issuer struct {
 	// AdminRole, when set, gives its holders all of the tenant's permissions.
 	// On the operator's issuer it makes them superadmins.
 	AdminRole string `json:"admin_role,omitempty"`
+	// Console offers the issuer for signing in to the console, which is then a
+	// public client whose id is Audience.
+	Console bool `json:"console,omitempty"`
 }
 
 // Claims names the claims to read, where they differ from the defaults. A name

@@ -38,6 +38,7 @@ var catalogue = []*Column{
 	{Name: "verdict_note", Label: "Verdict note", Type: Text, ShownOnly: true, read: func(r row) Value { return text(r.VerdictNote) }},
 	{Name: "tries", Label: "Tries", Type: Number, Aliases: []string{"try"}, read: func(r row) Value { return number(r.Tries) }},
 	{Name: "contexts", Label: "Context", Type: List, Aliases: []string{"context"}, read: func(r row) Value { return list(r.Contexts) }},
+	{Name: "client_session_id", Label: "Client session", Type: ID, Aliases: []string{"csid"}, read: func(r row) Value { return text(r.ClientID) }},
 	{Name: "module_scope", Label: "Module", Type: ID, Aliases: []string{"module"}, read: func(r row) Value { return text(r.Module) }},
 	{Name: "user_group", Label: "User group", Type: Text, Aliases: []string{"group"}, read: func(r row) Value { return text(r.UserGroup) }},
 	{Name: "user_age", Label: "User age (days)", Type: Number, read: func(r row) Value { return number(r.UserAge) }},

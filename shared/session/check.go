@@ -26,7 +26,8 @@ type Live struct {
 // ExpiresAt returns when the session ends however active it is.
 func (l Live) ExpiresAt() time.Time { return l.Slot.CreatedAt().Add(l.Tenant.Policy.Lifetime()) }
 
-var errBadToken = fault.InvalidToken("The session token is not valid.")
+// The field lets a backend tell a bad session token from its own bad API key.
+var errBadToken error = &fault.Error{Kind: fault.Unauthenticated, Code: "invalid_token", Field: "token", Detail: "The session token is not valid."}
 
 // Check returns the token's session if it is live, at the cost of one
 // consistent read. Otherwise the error says why it ended, or that the token

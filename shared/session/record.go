@@ -27,6 +27,7 @@ type Client struct {
 	OSVersion  string       `json:"os,omitempty"`
 	AppVersion string       `json:"app,omitempty"`
 	Module     string       `json:"module,omitempty"`
+	ClientID   string       `json:"csid,omitempty"`
 	UserGroup  string       `json:"group,omitempty"`
 	TimeZone   string       `json:"tz,omitempty"`
 	Address    netip.Addr   `json:"ip,omitzero"`

@@ -27,6 +27,7 @@ type loginRequest struct {
 	DeviceType string     `json:"device_type,omitempty" enum:"ios,android,web,desktop,ussd,api"`
 	OSVersion  string     `json:"os_version,omitempty" maxLength:"64"`
 	AppVersion string     `json:"app_version,omitempty" maxLength:"64"`
+	ClientID   string     `json:"client_session_id,omitempty" maxLength:"64" doc:"Your own id for this session, to find it by."`
 	Module     string     `json:"module_scope,omitempty" maxLength:"64" doc:"The part of your product that the session is for."`
 	Locale     string     `json:"locale,omitempty" maxLength:"35" example:"es-PE"`
 	TimeZone   string     `json:"time_zone,omitempty" maxLength:"64" example:"America/Lima"`
@@ -116,7 +117,7 @@ func refusal(limit *session.LimitError) error {
 func (b loginRequest) login(call *gateway.Call, origin cloudfront.Origin) (session.Login, error) {
 	l := session.Login{
 		Tenant: call.Tenant, DeviceID: string(b.DeviceID), Replace: b.Replace, Actor: call.Actor,
-		Client: session.Client{DeviceType: b.DeviceType, OSVersion: b.OSVersion, AppVersion: b.AppVersion, Module: b.Module, Signals: b.Signals.Clean()},
+		Client: session.Client{DeviceType: b.DeviceType, OSVersion: b.OSVersion, AppVersion: b.AppVersion, ClientID: b.ClientID, Module: b.Module, Signals: b.Signals.Clean()},
 	}
 	if call.Kind == manifest.Key {
 		if b.UserID == "" {

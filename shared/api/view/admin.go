@@ -19,6 +19,7 @@ type AdminSession struct {
 	Session
 	UserID    string `json:"user_id"`
 	Tenant    string `json:"tenant_id"`
+	ClientID  string `json:"client_session_id"`
 	UserGroup string `json:"user_group"`
 	UserAge   int    `json:"user_age" doc:"Days from the user's first login to this one."`
 	TimeZone  string `json:"time_zone"`
@@ -87,7 +88,7 @@ var channels = map[string]string{
 // ForAdmin returns the admin's view of a session.
 func ForAdmin(r session.Record) AdminSession {
 	s := AdminSession{
-		Session: Of(r), UserID: r.UserID, Tenant: r.Tenant, UserGroup: r.UserGroup, TimeZone: r.TimeZone,
+		Session: Of(r), UserID: r.UserID, Tenant: r.Tenant, ClientID: r.ClientID, UserGroup: r.UserGroup, TimeZone: r.TimeZone,
 		UserAge: daysSince(r.Past.FirstLogin, r), Active: r.End == nil,
 		Decision: string(cmp.Or(r.Decision, session.Allow)),
 		Duration: max(0, int(r.LastSeen.Sub(r.CreatedAt())/time.Second)),

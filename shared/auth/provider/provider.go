@@ -120,7 +120,7 @@ func (v *Verifier) issuerOf(ctx context.Context, c claims) (auth.Issuer, error) 
 func identify(i auth.Issuer, c claims, opener session.Opener) (auth.Identity, error) {
 	userClaim := cmp.Or(i.Claims.User, "sub")
 	id := auth.Identity{
-		Tenant: i.Tenant, UserID: c.text(userClaim), Opener: opener, Group: clip(c.text(i.Claims.Group), 64),
+		Tenant: i.Tenant, UserID: c.text(userClaim), Opener: opener, Nonce: c.text("nonce"), Group: clip(c.text(i.Claims.Group), 64),
 		Contact: session.Contact{
 			Name: clip(c.text(cmp.Or(i.Claims.Name, "name")), 256), Locale: clip(c.text("locale"), 35), TimeZone: clip(c.text("zoneinfo"), 64),
 		},

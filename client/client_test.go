@@ -1,0 +1,85 @@
+package client_test
+
+import (
+	"errors"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"testing"
+
+	"sessionguard/client"
+	"sessionguard/localstack"
+	"sessionguard/localstack/localtest"
+	"sessionguard/shared/table"
+)
+
+func TestTheMiddlewareTellsSignedOutFromUnchecked(t *testing.T) {
+	spy := &localtest.Spy{}
+	tn := localtest.Start(t, localstack.Options{WrapStore: spy.Wrap}).NewTenant()
+	app := func(c *client.Client) *localtest.Client {
+		server := httptest.NewServer(client.Middleware{Client: c}.Wrap(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			s, _ := client.SessionFrom(r.Context())
+			_, _ = io.WriteString(w, `{"user":"`+s.UserID+`"}`)
+		})))
+		t.Cleanup(server.Close)
+		return localtest.NewClient(t, server.URL)
+	}
+	ended := tn.Open("u", "d")
+	live, good := tn.Open("u", "d"), app(client.New(tn.URL, tn.Key))
+
+	good.Do("GET /", live.Token, nil).Want(200, "user", "u")
+	good.Do("GET /", ended.Token, nil).Want(401, "code", "session_ended", "reason", "replaced")
+	good.Do("GET /", "nonsense", nil).Want(401, "code", "invalid_token")
+	good.Do("GET /", "", nil).Want(401)
+
+	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { http.Error(w, "<html>", http.StatusUnauthorized) }))
+	app(client.New(proxy.URL, tn.Key)).Do("GET /", live.Token, nil).Want(503)
+	proxy.Close()
+	app(client.New(proxy.URL, tn.Key)).Do("GET /", live.Token, nil).Want(503)
+	app(client.New(tn.URL, "sgk_revoked")).Do("GET /", live.Token, nil).Want(503)
+	spy.Intercept(func(localtest.StoreCall, func() error) error { return table.ErrUnavailable })
+	good.Do("GET /", live.Token, nil).Want(503, "code", "unavailable")
+	spy.Intercept(nil)
+	good.Do("GET /", live.Token, nil).Want(200)
+}
+
+func refusal(t *testing.T, err error, code string) *client.Error {
+	t.Helper()
+	e, ok := errors.AsType[*client.Error](err)
+	if !ok || e.Code != code {
+		t.Fatalf("got %v, want %s", err, code)
+	}
+	return e
+}
+
+func TestATakeoverAndAPIN(t *testing.T) {
+	tn := localtest.Start(t, localstack.Options{}).NewTenant()
+	c, ctx := client.New(tn.URL+"/", tn.Key), t.Context()
+	old := tn.Open("u", "laptop", localtest.J{"user_agent": localtest.Safari})
+
+	login := client.Login{DeviceID: "phone", User: client.User{UserID: "u", Location: &client.Location{Country: "ES"}}}
+	_, err := c.Login(ctx, login)
+	limit := refusal(t, err, "session_limit")
+	if !limit.CanReplace || limit.Sessions[0].ID != old.ID || errors.Is(err, client.ErrSignedOut) || errors.Is(err, client.ErrUnavailable) {
+		t.Fatalf("%+v", limit)
+	}
+	login.ReplaceSessionIDs = []string{old.ID}
+	grant, err := c.Login(ctx, login)
+	if err := errors.Join(err, c.Logout(ctx, grant.Token), c.Logout(ctx, grant.Token)); err != nil {
+		t.Fatal(err)
+	}
+	_, err = c.Verify(ctx, client.Check{Token: grant.Token})
+	if !errors.Is(err, client.ErrSignedOut) || refusal(t, err, "session_ended").Reason != "logout" {
+		t.Errorf("after logout: %v", err)
+	}
+
+	if err := c.Do(ctx, http.MethodPut, "/v1/admin/staff/s/pin", localtest.J{"pin": "0482", "role": "nurse"}, nil); err != nil {
+		t.Fatal(err)
+	}
+	if _, err = c.ValidatePIN(ctx, client.PINAttempt{StaffID: "s", PIN: "1111"}); refusal(t, err, "wrong_pin").AttemptsLeft != 4 {
+		t.Errorf("a wrong PIN: %v", err)
+	}
+	if staff, err := c.ValidatePIN(ctx, client.PINAttempt{StaffID: "s", PIN: "0482"}); err != nil || staff.Role != "nurse" {
+		t.Errorf("the right PIN: %+v, %v", staff, err)
+	}
+}

@@ -1,0 +1,101 @@
+package e2e
+
+import (
+	"maps"
+	"net/http"
+	"net/url"
+	"strings"
+	"testing"
+	"time"
+
+	"sessionguard/localstack"
+	"sessionguard/localstack/localtest"
+)
+
+func init() {
+	maps.Copy(accessTable, map[string]access{
+		"GET /console":                {who: "anyone"},
+		"GET /console/{page}":         {who: "anyone"},
+		"POST /console/{page}":        {who: "anyone"},
+		"GET /console/assets/{path+}": {who: "anyone"},
+	})
+}
+
+func TestConsoleSignInRefusesWhatItDidNotStart(t *testing.T) {
+	tn := localtest.Start(t, localstack.Options{}).NewTenant()
+	other := tn.NewTenant()
+	for name, c := range map[string]struct {
+		role   string
+		edit   func(url.Values)
+		status int
+	}{
+		"another state":       {"admin", func(ask url.Values) { ask.Set("state", "x") }, 400},
+		"another nonce":       {"admin", func(ask url.Values) { ask.Set("nonce", "x") }, 403},
+		"another challenge":   {"admin", func(ask url.Values) { ask.Set("code_challenge", "x") }, 403},
+		"another tenant":      {"admin", func(ask url.Values) { ask.Set("client_id", "sessionguard:"+other.ID) }, 403},
+		"no admin permission": {"user", nil, 403},
+	} {
+		user := localtest.NewConsoleUser(tn)
+		if a := user.Do("GET "+user.ToCallback(tn.ID, c.role, "", c.edit), "", nil); a.Status != c.status {
+			t.Errorf("%s: %d", name, a.Status)
+		}
+		user.Do("GET /console/sessions", "", nil).Want(http.StatusSeeOther)
+	}
+	localtest.NewConsoleUser(tn).Do("GET "+localtest.NewConsoleUser(tn).ToCallback(tn.ID, "admin", "", nil), "", nil).Want(400)
+	tn.Events("CONSOLE_SIGN_IN").Want(200, "events.#", 0)
+
+	for next, want := range map[string]string{"/console/sessions?q=vpn%3Ayes": "/console/sessions?q=vpn%3Ayes", "//site.example/console": "/console", "/console/../dev": "/console"} {
+		user := localtest.NewConsoleUser(tn)
+		if got := user.Next(user.Do("GET "+user.ToCallback(tn.ID, "admin", next, nil), "", nil)); got != want {
+			t.Errorf("next %s led to %s", next, got)
+		}
+	}
+}
+
+func TestTheConsoleActsOnlyAsItsAdmin(t *testing.T) {
+	localtest.Each(t, func(t *testing.T, tn *Tenant) {
+		s, other := tn.Open("u", "d"), tn.NewTenant()
+		foreign := other.Open("u", "d")
+		disable := J{"call": "POST /v1/admin/users/u/disable", "body": J{}}
+		admin, analyst := localtest.NewConsoleUser(tn), localtest.NewConsoleUser(tn)
+		admin.Do("POST /console/call", "", disable).Want(401)
+		csrf, analystCSRF := admin.SignIn(tn.ID, "admin"), analyst.SignIn(tn.ID, "analyst")
+
+		admin.Do("POST /console/call", "", disable).Want(403, "code", "forged_request")
+		admin.Do("POST /console/call", "", disable, "X-CSRF-Token", analystCSRF).Want(403)
+		admin.Do("POST /console/call", "", disable, "X-CSRF-Token", csrf, "Sec-Fetch-Site", "cross-site").Want(403)
+		admin.Do("POST /console/call", "", J{"call": "POST /dev/tenants", "body": J{}}, "X-CSRF-Token", csrf).Want(400)
+		admin.Do("POST /console/call", "", J{"call": disable["call"], "tenant": other.ID, "body": J{}}, "X-CSRF-Token", csrf).Want(404)
+		admin.Do("GET /console/session?id="+foreign.ID, "", nil).Want(404)
+		admin.Form("/console/tenant", "csrf="+csrf+"&tenant="+other.ID).Want(404)
+		analyst.Do("POST /console/call", "", disable, "X-CSRF-Token", analystCSRF).Want(403, "code", "forbidden")
+		analyst.Do("GET /console/terminate", "", nil).Want(403)
+		if page := analyst.Do("GET /console/user?id=u", "", nil).Want(200).Body; strings.Contains(page, "/disable") {
+			t.Error("an analyst is offered Disable")
+		}
+		s.WantLive()
+		foreign.WantLive()
+
+		admin.Do("POST /console/call", "", disable, "X-CSRF-Token", csrf).Want(200, "terminated", 1)
+		tn.Events("USER_DISABLED").Want(200, "events.0.actor", "admin:admin-1")
+
+		at, _ := url.Parse(tn.URL)
+		copied := admin.Cookies()
+		admin.Form("/console/sign-out", "csrf="+csrf).Want(http.StatusSeeOther)
+		admin.HTTP.Jar.SetCookies(at, copied)
+		admin.Do("GET /console", "", nil).Want(http.StatusSeeOther)
+		tn.Advance(12 * time.Hour)
+		analyst.Do("GET /console", "", nil).Want(http.StatusSeeOther)
+	})
+}
+
+func TestASuperadminChoosesATenantInTheConsole(t *testing.T) {
+	tn := localtest.Start(t, localstack.Options{}).NewTenant()
+	tn.Token("root", "superadmin")
+	s, root := tn.Open("u", "d"), localtest.NewConsoleUser(tn)
+	csrf := root.SignIn("*", "superadmin")
+	root.Form("/console/tenant", "csrf="+csrf+"&tenant="+tn.ID).Want(http.StatusSeeOther)
+	if page := root.Do("GET /console/sessions", "", nil).Want(200).Body; !strings.Contains(page, s.ID) {
+		t.Error("the tenant's session is not listed")
+	}
+}

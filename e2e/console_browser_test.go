@@ -1,0 +1,258 @@
+package e2e
+
+import (
+	"fmt"
+	"io"
+	"net/url"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"sessionguard/localstack"
+	"sessionguard/localstack/browsertest"
+	"sessionguard/localstack/demo"
+	"sessionguard/localstack/localtest"
+	"sessionguard/shared/table"
+)
+
+const markup = `<img src=x onerror=alert(1)>"'`
+
+func openConsole(browser *browsertest.Browser, tn *Tenant) *browsertest.Page {
+	p := browser.Page()
+	p.Go(tn.URL + "/console/sign-in")
+	browsertest.Eval[string](p, `document.querySelector("[name=tenant]").value = ""`)
+	p.Type("[name=tenant]", tn.ID+"\r")
+	p.Shows("Local identity provider")
+	p.Click("[value=admin]")
+	p.Shows("Live sessions")
+	return p
+}
+
+// act clicks through an action, and waits for the page that says it is done.
+func act(p *browsertest.Page, done string, clicks ...string) {
+	for _, selector := range clicks {
+		p.Click(selector)
+	}
+	p.Shows(done)
+}
+
+func TestTheConsoleOverTheDemoInABrowser(t *testing.T) {
+	browser, users := browsertest.Start(t), 40
+	if os.Getenv("SESSIONGUARD_SCREENSHOTS") != "" {
+		users = demo.Users
+	}
+	runner, err := demo.Start(t.Context(), localstack.Options{Data: t.TempDir(), NoSync: true}, users, io.Discard)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = runner.Close() })
+	c := localtest.NewClient(t, runner.URL)
+	tn := &Tenant{Client: c, ID: "dev", Key: c.Do("POST /dev/tenants", "", J{"tenant_id": "dev"}).Want(200).Text("api_key")}
+	risky := tn.Call("GET /v1/admin/sessions?q="+url.QueryEscape("score>=600 anomaly:impossible_travel"), nil).Want(200).Get("sessions.0")
+	user := url.QueryEscape(risky.Get("user_id").Str)
+
+	p := openConsole(browser, tn)
+	for _, page := range []struct{ name, query, has string }{
+		{"overview", "", "#feed li"},
+		{"sessions", "", "tr[data-row]"},
+		{"session", "?id=" + risky.Get("id").Str, ".points"},
+		{"user", "?id=" + user, "tr[data-row]"},
+		{"reviews", "", "[value=fraud]"},
+		{"map", "", ".world a"},
+		{"graph", "?value=" + user, ".graph .device"},
+		{"audit", "", "tbody tr"},
+		{"terminate", "", "#bulk"},
+		{"policy", "", "[name=max_sessions]"},
+		{"rules", "", "[data-call^=DELETE]"},
+		{"webhooks", "", "#log tbody tr"},
+		{"templates", "", "#template"},
+		{"staff", "", ".unlock"},
+		{"keys", "", "[data-call$=revoke]"},
+	} {
+		p.Go(tn.URL + "/console/" + page.name + page.query)
+		p.Until(fmt.Sprintf("document.querySelector(%q)", page.has))
+		p.Review("console-" + page.name)
+	}
+}
+
+func TestInvestigatingInTheConsole(t *testing.T) {
+	browser := browsertest.Start(t)
+	tn, spy := spied(t, localstack.Options{})
+	p := openConsole(browser, tn)
+	p.Tolerate("status of 503")
+	p.Shows("Nothing needs your attention.")
+	p.Review("console-empty")
+
+	tn.Policy(J{"max_sessions": 10})
+	var last localtest.Session
+	for i, country := range []string{"ES", "ES", "ES", "ES", "BR"} {
+		last = tn.Open(markup, fmt.Sprint(i), J{"name": markup, "module_scope": "pay", "location": J{"country": country, "city": markup, "isp": markup}})
+	}
+	tn.Drain()
+	p.Go(tn.URL + "/console/sessions")
+	rows := func(n int) { p.Until(fmt.Sprint(`document.querySelectorAll("tr[data-row]").length === `, n)) }
+	rows(5)
+	bystander := tn.Open("bystander", "d")
+	rows(6)
+
+	p.Type("#q", "contry:ES\r")
+	p.Shows("did you mean country?")
+	p.Screenshot("console-bad-query")
+	p.Go(tn.URL + "/console/map")
+	browsertest.Eval[bool](p, `document.querySelector("[data-country=BR]").dispatchEvent(new MouseEvent("click", {bubbles: true}))`)
+	rows(1)
+	p.Click(`[aria-label="Remove country:BR"]`)
+	rows(6)
+	p.Click("[data-opens=filter-dialog]")
+	browsertest.Eval[string](p, `document.querySelector("[name=field]").value = "city"`)
+	p.Type("#add-filter [name=value]", markup+"\r")
+	rows(5)
+	p.Click("[data-opens=column-dialog]")
+	p.Review("console-columns")
+	p.Click("#choose-columns [value=module_scope]")
+	p.Click("#choose-columns .primary")
+	p.Until(`location.search.includes("module_scope") && document.querySelector("tbody").innerText.includes("pay")`)
+	rows(5)
+
+	for _, key := range []string{kb.ArrowDown, kb.ArrowDown, kb.ArrowUp} {
+		p.Do("selecting", chromedp.KeyEvent(key, chromedp.KeyModifiers(kb.ModifierShift)))
+	}
+	p.Do("opening", chromedp.KeyEvent(kb.Enter))
+	p.Shows(last.ID)
+	p.Type("[name=note]", markup)
+	act(p, "The verdict is stored.", "[value=legitimate]")
+	act(p, "The session has ended.", "[data-opens=end-dialog]", "#end-dialog .primary")
+	last.WantEnded("admin")
+	tn.Call("GET /v1/admin/sessions/"+last.ID, nil).Want(200, "verdict", "legitimate", "verdict_note", markup)
+
+	p.Click(".title p a")
+	p.Shows("Known devices")
+	act(p, "The strike is forgiven.", ".forgive")
+	act(p, "The user is disabled.", "#disable", "#confirm-yes")
+	tn.User(markup).Want(200, "disabled", true, "strikes", 3)
+	for i := range 5 {
+		tn.Open("sharer", fmt.Sprint(i), J{"module_scope": "shop"})
+	}
+	tn.Drain()
+	p.Go(tn.URL + "/console/reviews")
+	act(p, "The case is closed.", `[data-call*="/sharer/"] [value=fraud]`)
+	tn.User("sharer").Want(200, "under_review", false)
+
+	for _, page := range []string{"graph?value=" + url.QueryEscape(markup), "audit?user_id=" + url.QueryEscape(markup), "sessions"} {
+		p.Go(tn.URL + "/console/" + page)
+		p.Until(`document.body.textContent.includes("<img src=x") && !document.querySelector("img")`)
+	}
+
+	p.Click("[data-opens=export-dialog]")
+	p.Click("[value=csv]")
+	p.Shows("Rows: 11")
+	p.Review("console-job")
+	if file := browsertest.Eval[string](p, `fetch(download.href).then(r => r.text())`); !strings.Contains(file, bystander.ID) {
+		t.Errorf("the export: %.200s", file)
+	}
+
+	p.Go(tn.URL + "/console/terminate")
+	p.Click("[value=module]")
+	p.Type("[name=module_scope]", "shop")
+	act(p, "This would end 5 live sessions of 1 user.", "#dry-run")
+	p.Screenshot("console-dry-run")
+	act(p, "Terminations recorded: 5", "#for-real", "#confirm-yes")
+	bystander.WantLive()
+
+	p.Go(tn.URL + "/console/sessions")
+	spy.Intercept(func(call localtest.StoreCall, do func() error) error {
+		if call.Function == "search" {
+			return table.ErrUnavailable
+		}
+		return do()
+	})
+	p.Shows("Storage could not be reached")
+	p.Go(tn.URL + "/console")
+	p.Shows("Overview could not be loaded")
+	p.Review("console-error")
+	act(p, "You are signed out.", "#sign-out")
+	p.Review("console-signed-out")
+}
+
+func TestSettingsInTheConsole(t *testing.T) {
+	browser := browsertest.Start(t)
+	tn := localtest.Start(t, localstack.Options{}).NewTenant()
+	p := openConsole(browser, tn)
+	p.Tolerate("status of 400")
+	set := func(selector, value string) {
+		browsertest.Eval[string](p, fmt.Sprintf("document.querySelector(%q).value = %q", selector, value))
+	}
+	secret := func() string {
+		p.Until(`document.querySelector("#secret[open] textarea")?.value`)
+		text := browsertest.Eval[string](p, `document.querySelector("#secret textarea").value`)
+		p.Click("#secret button")
+		return text
+	}
+
+	p.Go(tn.URL + "/console/policy")
+	tn.Policy(J{"idle_minutes": 45})
+	p.Click("[value=banking]")
+	set("[name=max_sessions_per_module]", "pay=2")
+	set("[name=allowed_origins]", "nonsense")
+	act(p, "is not an origin", "#save")
+	p.Screenshot("console-refusal")
+	set("[name=allowed_origins]", "https://app.example.com")
+	act(p, "The policy is saved.", "#save")
+	tn.Call("GET /v1/admin/policy", nil).Want(200, "preset", "banking", "max_sessions_per_module.pay", 2, "allowed_origins.0", "https://app.example.com", "idle_minutes", 45)
+
+	p.Go(tn.URL + "/console/webhooks")
+	p.Click("[data-opens=webhook-]")
+	p.Type("#webhook- [name=url]", tn.URL+"/dev/webhooks\r")
+	if text := secret(); !strings.HasPrefix(text, "whsec_") {
+		t.Errorf("the webhook's secret is %q", text)
+	}
+	p.Shows("The webhook is saved.")
+	act(p, "A test call is on its way.", ".test")
+	p.Until(`document.querySelector("#log .badge.good")`)
+	act(p, "It is queued again.", ".resend")
+
+	p.Go(tn.URL + "/console/rules")
+	p.Click("[data-opens=rule-]")
+	p.Type("#rule- [name=name]", markup)
+	p.Type("#rule- [name=kind]", "V")
+	p.Review("console-rule")
+	act(p, "The rule is saved.", "#rule- [name=webhook_ids]", "#rule- .primary")
+	tn.Call("GET /v1/admin/alert-rules", nil).Want(200, "rules.0.name", markup, "rules.0.kind", "velocity", "rules.0.count", 10, "rules.0.webhook_ids.#", 1)
+	act(p, "The rule is deleted.", "[data-call^=DELETE] button", "#confirm-yes")
+
+	p.Go(tn.URL + "/console/templates?locale=fr")
+	set("[name=subject]", "{{Nonsense}}")
+	act(p, "Nonsense", "#save")
+	set("[name=subject]", "Bonjour {{FullName}}")
+	act(p, "The template is saved.", "#save")
+	tn.Call("GET /v1/admin/templates/unusual_activity/fr", nil).Want(200, "subject", "Bonjour {{FullName}}")
+	const preview = `fetch("/console/preview", {method: "POST", body: new URLSearchParams(new FormData(preview))})
+		.then(async r => r.headers.get("Content-Security-Policy") + await r.text())`
+	if mail := browsertest.Eval[string](p, preview); !strings.HasPrefix(mail, "sandbox;") || !strings.Contains(mail, `lang="fr"`) {
+		t.Errorf("the preview: %.300s", mail)
+	}
+
+	p.Go(tn.URL + "/console/staff")
+	p.Click("[data-opens=pin-dialog]")
+	p.Type("[name=staff_id]", "till/7")
+	p.Type("[name=pin]", rightPIN+"\r")
+	p.Shows("The PIN is set.")
+	x := newTill(tn)
+	x.lock("till/7")
+	p.Go(tn.URL + "/console/staff")
+	act(p, "Unlocked.", ".unlock")
+	x.try("till/7", rightPIN).Want(200)
+
+	p.Go(tn.URL + "/console/keys")
+	p.Click("[data-opens=key-dialog]")
+	p.Type("#key-dialog [name=name]", "backend\r")
+	key := secret()
+	tn.Do("POST /v1/login", key, J{"user_id": "u", "device_id": "d"}).Want(201)
+	tn.Do("GET /v1/admin/policy", key, nil).Want(403)
+	p.Shows("backend")
+	act(p, "The key is revoked.", fmt.Sprintf(`[data-call*="%s"] button`, key[4:16]), "#confirm-yes")
+	tn.Do("POST /v1/login", key, J{"user_id": "u", "device_id": "d"}).Want(401)
+}
