@@ -69,6 +69,7 @@ func TestTheConsoleActsOnlyAsItsAdmin(t *testing.T) {
 		admin.Do("GET /console/session?id="+foreign.ID, "", nil).Want(404)
 		admin.Form("/console/tenant", "csrf="+csrf+"&tenant="+other.ID).Want(404)
 		analyst.Do("POST /console/call", "", disable, "X-CSRF-Token", analystCSRF).Want(403, "code", "forbidden")
+		admin.Do("GET /console?tenant="+other.ID, "", nil).Want(http.StatusSeeOther)
 		analyst.Do("GET /console/terminate", "", nil).Want(403)
 		if page := analyst.Do("GET /console/user?id=u", "", nil).Want(200).Body; strings.Contains(page, "/disable") {
 			t.Error("an analyst is offered Disable")

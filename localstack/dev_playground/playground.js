@@ -51,6 +51,7 @@ async function refresh() {
   if (find("#advice").textContent !== advice) find("#advice").textContent = advice;
   if (find("#step").textContent !== step) find("#step").textContent = step;
   for (const device of devices) device.highlight(device === where);
+  find("#console").setAttribute("href", `/console?tenant=${backend?.tenant ?? ""}`);
   find("#my-devices").toggleAttribute("disabled", !devices.some((d) => d.guard.token));
   find("main").removeAttribute("aria-busy");
 }

@@ -30,6 +30,7 @@ func templateFuncs(now clock.Clock) template.FuncMap {
 		"country": countryName,
 		"band":    session.Band,
 		"fields":  fieldsOf,
+		"notable": notable,
 		"link":    link,
 		"segment": url.PathEscape,
 		"is":      func(field, value string) string { return field + ":" + query.Quote(value) },
@@ -88,6 +89,11 @@ func words(name string) string {
 	return strings.Join(parts, " ")
 }
 
+// notable picks one of several findings, passing over the one that nearly all have.
+func notable(findings []string) string {
+	return findings[max(slices.IndexFunc(findings, func(name string) bool { return name != "unknown_device" }), 0)]
+}
+
 func countryName(code string) string {
 	if region, err := language.ParseRegion(code); err == nil {
 		if name := display.English.Regions().Name(region); name != "" {
@@ -99,7 +105,7 @@ func countryName(code string) string {
 
 type field struct{ Name, Value string }
 
-// fieldsOf flattens an object for a reader, leaving out hashes and what is empty.
+// fieldsOf flattens an object for a reader, leaving out hashes, inner ids and what is empty.
 func fieldsOf(object json.RawMessage) (fields []field) {
 	var members map[string]json.RawMessage
 	_ = json.Unmarshal(object, &members) // anything else has no fields
@@ -111,11 +117,13 @@ func fieldsOf(object json.RawMessage) (fields []field) {
 		case json.Unmarshal(members[name], &at) == nil && !at.IsZero():
 			value = at.UTC().Format("2 Jan 15:04:05")
 		case json.Unmarshal(members[name], &list) == nil:
-			value = strings.Join(list, ", ")
+			if value = strings.Join(list, ", "); len(list) > 6 {
+				value = strings.Join(list[:3], ", ") + " and " + count(len(list)-3) + " more"
+			}
 		default:
 			_ = json.Unmarshal(members[name], &value) // a number or an object stays as it is spelled
 		}
-		if value != "" && !strings.HasSuffix(name, "_ref") && name != "user_agent" {
+		if value != "" && !strings.HasSuffix(name, "_ref") && !slices.Contains([]string{"user_agent", "delivery_id", "notification_id"}, name) {
 			fields = append(fields, field{words(name), value})
 		}
 	}

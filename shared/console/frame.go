@@ -92,11 +92,11 @@ func (v *visit) param(name string) string { return v.r.URL.Query().Get(name) }
 
 func (c *console) show(w http.ResponseWriter, r *http.Request, name string) error {
 	v, err := c.resume(r)
-	if errors.Is(err, errSignedOut) {
-		return web.Redirect(w, v.signInURL(name))
-	}
-	if err != nil {
+	if err != nil && !errors.Is(err, errSignedOut) {
 		return err
+	}
+	if wanted := v.param("tenant"); err != nil || (wanted != "" && wanted != v.admin.Tenant && !v.admin.Superadmin) {
+		return web.Redirect(w, v.signInURL(name))
 	}
 	contact := v.admin.Identity.Contact
 	f := frame{

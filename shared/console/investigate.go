@@ -77,6 +77,9 @@ func loadGraph(v *visit) (any, *gateway.Problem) {
 	at := plot.Spread(len(g.Nodes), links, 1100, 600)
 	for i, node := range g.Nodes {
 		caption := []rune(node.Label)
+		if slices.Contains([]graph.Kind{"wifi", "bluetooth", "behavior"}, node.Kind) {
+			caption = append([]rune(words(string(node.Kind))+" "), caption[:min(len(caption), 6)]...) // the label is only a hash
+		}
 		if len(caption) > 22 {
 			caption = append(caption[:21], '…')
 		}
