@@ -108,7 +108,7 @@ func (v *visit) preview(w http.ResponseWriter) error {
 	}
 	w.Header().Set("Content-Security-Policy", "sandbox; default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'self'")
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	_, err := io.WriteString(w, mail.HTML) //nolint:gosec // confined by the policy above
+	_, err := io.WriteString(w, mail.HTML)
 	return err
 }
 

@@ -7,7 +7,7 @@ var GeoData = bucket(Bucket{Name: "geo"})
 
 // EnvCloudFrontSecret is an optional setting: the SHA-256, in hex, of the secret
 // that CloudFront adds to its requests. During a rotation it lists two.
-const EnvCloudFrontSecret = "SESSIONGUARD_CLOUDFRONT_SECRET_SHA256" //nolint:gosec // a setting's name
+const EnvCloudFrontSecret = "SESSIONGUARD_CLOUDFRONT_SECRET_SHA256"
 
 func init() {
 	for _, f := range []*Function{Anomaly, Login} {
