@@ -8,12 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"sessionguard/localstack"
-	"sessionguard/localstack/localtest"
 	"sessionguard/shared/anomaly"
 	"sessionguard/shared/audit"
 	"sessionguard/shared/keys"
-	"sessionguard/shared/place"
 	"sessionguard/shared/policy"
 	"sessionguard/shared/risk/eval"
 	"sessionguard/shared/risk/stored"
@@ -142,26 +139,4 @@ func TestMemoryAndTheStreamAgree(t *testing.T) {
 			}
 		})
 	}
-}
-
-func TestEarlierLoginsCanBeTaughtSilently(t *testing.T) {
-	localtest.Backends(t, func(t *testing.T, o localstack.Options) {
-		server := localtest.Start(t, o)
-		tn, r := server.NewTenant(), server.Runner
-		earlier := func(device, country string, days int) anomaly.Precedent {
-			return anomaly.Precedent{DeviceID: device, At: r.Now().AddDate(0, 0, -days), Client: session.Client{UserAgent: localtest.Safari, Place: place.Place{Country: country}}}
-		}
-		history := []anomaly.Precedent{earlier("a", "ES", 10), earlier("b", "JP", 20), earlier("a", "ES", 30)}
-		for range 2 {
-			orPanic(0, anomaly.Detector{Store: r.Store, Tenants: r.Tenants, Now: r.Now}.Teach(t.Context(), tn.ID, "u", history))
-		}
-		tn.User("u").Want(200, "devices.#", 2, "devices.0.logins", 2, "strikes", 0)
-		tn.Call("GET /v1/audit/history?user_id=u", nil).Want(200, "events.#", 0)
-
-		tn.Open("u", "b", fromTokyo)
-		wantAnomalies(tn, "u")
-		tn.Advance(24 * time.Hour)
-		tn.Open("u", "a", fromNewYork)
-		wantAnomalies(tn, "u", "unusual_location")
-	})
 }

@@ -2,10 +2,8 @@ package anomaly
 
 import (
 	"context"
-	"time"
 
 	"sessionguard/shared/audit"
-	"sessionguard/shared/keys"
 	"sessionguard/shared/risk"
 	"sessionguard/shared/risk/stored"
 	"sessionguard/shared/session"
@@ -87,53 +85,4 @@ func (d Detector) acquit(ctx context.Context, c *session.Change, r session.Recor
 	}
 	c.Lift(block, v.Actor)
 	return d.sessions().KnowDevice(ctx, c, r.UserID, r.Device, r.Client, r.CreatedAt())
-}
-
-// Precedent is a login from before the product was watching.
-type Precedent struct {
-	DeviceID string
-	At       time.Time
-	Client   session.Client
-}
-
-// Teach makes the devices, networks and places of a user's earlier logins known,
-// with no session, strike, anomaly, notice or audit event. They may come in any
-// order, and each device's cost one commit. Teaching the same logins again makes
-// nothing else known, though it counts them again.
-func (d Detector) Teach(ctx context.Context, tenantID, userID string, logins []Precedent) error {
-	t, err := d.Tenants.Get(ctx, tenantID)
-	if err != nil {
-		return err
-	}
-	byDevice := map[string][]Precedent{}
-	for _, l := range logins {
-		if l.Client.Place, err = d.Locate.Complete(ctx, l.Client.Place, l.Client.Address); err != nil {
-			return err
-		}
-		hash := session.DeviceHash(tenantID, l.DeviceID)
-		byDevice[hash] = append(byDevice[hash], l)
-	}
-	owner := keys.UserOf(tenantID, userID)
-	for hash, logins := range byDevice {
-		var joined []risk.Tally
-		err := d.sessions().Update(ctx, owner, func(c *session.Change) error {
-			profile, err := stored.LoadProfile(ctx, d.Store, owner)
-			if err != nil {
-				return err
-			}
-			joined = nil
-			var times []time.Time
-			for _, l := range logins {
-				next, more := risk.Teach(&t.Policy, profile.Value.Profile, risk.Event{At: l.At, Device: hash, Client: l.Client, Agent: risk.AgentOf(l.Client)})
-				profile.Value.Profile, joined, times = next, append(joined, more...), append(times, l.At)
-			}
-			c.Also(stored.SaveProfile(t, profile, c.Now))
-			return d.sessions().KnowDevice(ctx, c, userID, hash, logins[len(logins)-1].Client, times...)
-		})
-		if err != nil {
-			return err
-		}
-		stored.Join(ctx, d.Store, t, owner, joined, d.Now())
-	}
-	return nil
 }

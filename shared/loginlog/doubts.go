@@ -75,7 +75,7 @@ func (r *reader) finish() error {
 		return err
 	}
 	l.sort()
-	seen := make([]bool, len(l.texts.values))
+	seen := make([]bool, l.UserNumbers())
 	for _, row := range l.rows {
 		switch row.kind {
 		case Login:
@@ -101,7 +101,7 @@ func (r *reader) finish() error {
 		}
 	}
 	l.foreignDevices = r.layout.ownDevices && r.binding[fieldDevice] == r.header.find(r.layout.columns[fieldDevice])
-	l.texts.numbers, l.addresses.numbers, l.places.numbers = nil, nil, nil
+	l.users.numbers, l.devices.numbers, l.emails.numbers, l.places.numbers = nil, nil, nil, nil
 	l.Notes = r.notes()
 	return nil
 }

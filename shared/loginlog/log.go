@@ -31,9 +31,11 @@ const (
 
 // Entry is one event of a log.
 type Entry struct {
-	At       time.Time
-	Kind     Kind
-	UserID   string
+	At     time.Time
+	Kind   Kind
+	UserID string
+	// User numbers the log's users densely, up to [Log.UserNumbers].
+	User     int
 	Email    string
 	DeviceID string
 	// Derived says that the log did not give DeviceID, and StandIn that no client
@@ -69,21 +71,29 @@ type Summary struct {
 // Log is a history, in order of time.
 type Log struct {
 	Summary
-	rows      []row
-	texts     pool[string]
-	addresses pool[netip.Addr]
-	places    pool[spot]
+	rows []row
+	// Ids are apart from the few other texts, which then stay in the processor's cache.
+	users, devices, emails, texts pool[string]
+	places                        pool[spot]
 	// foreignDevices says that the device ids are the provider's.
 	foreignDevices bool
 }
 
-// row is an entry in 48 bytes without pointers, so that millions cost the collector nothing.
+// row is an entry in 56 bytes without pointers, so that millions cost the collector nothing.
 type row struct {
 	at                                             clock.Micros
 	user, email, device, agent, deviceType, module uint32
-	address, place                                 uint32
+	place                                          uint32
+	address                                        [16]byte
 	kind                                           Kind
 	derived                                        bool
+}
+
+func (r row) from() netip.Addr {
+	if r.address == [16]byte{} {
+		return netip.Addr{}
+	}
+	return netip.AddrFrom16(r.address).Unmap()
 }
 
 // spot is a place that can be a map key.
@@ -120,6 +130,9 @@ func (l *Log) text(value string) uint32 { return l.texts.number(value, strings.C
 // Len returns the number of entries.
 func (l *Log) Len() int { return len(l.rows) }
 
+// UserNumbers returns a bound on [Entry.User].
+func (l *Log) UserNumbers() int { return len(l.users.values) }
+
 // All yields the entries, oldest first.
 func (l *Log) All() iter.Seq[Entry] {
 	return func(yield func(Entry) bool) {
@@ -134,7 +147,7 @@ func (l *Log) All() iter.Seq[Entry] {
 // LoginsByUser yields each user's successful logins, oldest first.
 func (l *Log) LoginsByUser() iter.Seq[[]Entry] {
 	return func(yield func([]Entry) bool) {
-		byUser := make([][]uint32, len(l.texts.values))
+		byUser := make([][]uint32, l.UserNumbers())
 		for i, r := range l.rows {
 			if r.kind == Login {
 				byUser[r.user] = append(byUser[r.user], uint32(i))
@@ -159,11 +172,12 @@ func (l *Log) entry(r row) Entry {
 		ASN: s.asn, ISP: s.isp, Anonymous: s.anonymous,
 	}
 	return Entry{
-		At: r.at.Time(), Kind: r.kind, UserID: texts[r.user], Email: texts[r.email], DeviceID: texts[r.device],
+		At: r.at.Time(), Kind: r.kind, UserID: l.users.values[r.user], User: int(r.user),
+		Email: l.emails.values[r.email], DeviceID: l.devices.values[r.device],
 		Derived: r.derived, StandIn: r.derived || l.foreignDevices,
 		Client: session.Client{
 			DeviceType: texts[r.deviceType], Module: texts[r.module], UserAgent: texts[r.agent],
-			Address: l.addresses.values[r.address], Place: where.Clean(),
+			Address: r.from(), Place: where.Clean(),
 		},
 	}
 }
@@ -174,14 +188,15 @@ func (l *Log) sort() {
 		if a.at != b.at {
 			return cmp.Compare(a.at, b.at)
 		}
-		text := func(a, b uint32) int { return strings.Compare(l.texts.values[a], l.texts.values[b]) }
-		if order := cmp.Or(cmp.Compare(a.kind, b.kind), text(a.user, b.user), text(a.device, b.device)); order != 0 {
+		by := func(p *pool[string], a, b uint32) int { return strings.Compare(p.values[a], p.values[b]) }
+		text := func(a, b uint32) int { return by(&l.texts, a, b) }
+		if order := cmp.Or(cmp.Compare(a.kind, b.kind), by(&l.users, a.user, b.user), by(&l.devices, a.device, b.device)); order != 0 {
 			return order
 		}
 		p, q := l.places.values[a.place], l.places.values[b.place]
 		return cmp.Or(
-			l.addresses.values[a.address].Compare(l.addresses.values[b.address]),
-			text(a.agent, b.agent), text(a.module, b.module), text(a.deviceType, b.deviceType), text(a.email, b.email),
+			a.from().Compare(b.from()),
+			text(a.agent, b.agent), text(a.module, b.module), text(a.deviceType, b.deviceType), by(&l.emails, a.email, b.email),
 			cmp.Compare(p.country, q.country), cmp.Compare(p.region, q.region), cmp.Compare(p.city, q.city), cmp.Compare(p.isp, q.isp),
 			cmp.Compare(p.latitude, q.latitude), cmp.Compare(p.longitude, q.longitude), cmp.Compare(p.asn, q.asn),
 			cmp.Compare(rank(p.anonymous), rank(q.anonymous)),

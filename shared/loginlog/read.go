@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/netip"
 	"time"
 
 	"sessionguard/shared/tabular"
@@ -66,7 +65,10 @@ func Read(ctx context.Context, in io.Reader, o Options) (_ *Log, err error) {
 	}
 	r := &reader{
 		Options: o, table: table, mapping: m, times: when.Parser{Zone: o.Zone, Order: o.DateOrder, From1904: table.From1904},
-		log:    &Log{texts: newPool[string](), addresses: newPool[netip.Addr](), places: newPool[spot]()},
+		log: &Log{
+			users: newPool[string](), devices: newPool[string](), emails: newPool[string](), texts: newPool[string](),
+			places: newPool[spot](),
+		},
 		events: map[string]Kind{}, agents: map[string]uint32{}, looks: map[uint32]string{}, derived: map[derivation]uint32{},
 	}
 	if err := r.start(); err != nil {

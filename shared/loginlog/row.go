@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net/netip"
 	"regexp"
 	"slices"
 	"strings"
@@ -74,12 +73,13 @@ func (r *reader) add(source tabular.Row) error {
 
 	l := r.log
 	next := row{
-		at: clock.At(at.Time), kind: kind, user: l.text(user), device: l.text(deviceID), agent: r.agent(c.value(fieldAgent)),
+		at: clock.At(at.Time), kind: kind, user: l.users.number(user, strings.Clone), device: l.devices.number(deviceID, strings.Clone),
+		agent:      r.agent(c.value(fieldAgent)),
 		deviceType: l.text(deviceTypeOf(c.raw(fieldDeviceType))), module: l.text(c.value(fieldModule)),
-		address: l.addresses.number(from, func(a netip.Addr) netip.Addr { return a }), place: l.places.number(where, spot.clone),
+		address: from.As16(), place: l.places.number(where, spot.clone),
 	}
 	if email := c.raw(fieldEmail); strings.Contains(email, "@") {
-		next.email = l.text(email)
+		next.email = l.emails.number(email, strings.Clone)
 	}
 	if deviceID == "" {
 		next.device, next.derived = r.derive(next), true
@@ -201,19 +201,18 @@ type derivation struct {
 }
 
 func (r *reader) derive(of row) uint32 {
-	texts := r.log.texts.values
 	look, known := r.looks[of.agent]
 	if !known {
-		look = lookOf(texts[of.agent])
+		look = lookOf(r.log.texts.values[of.agent])
 		r.looks[of.agent] = look
 	}
 	if look == "" {
-		look = place.Network(r.log.addresses.values[of.address])
+		look = place.Network(of.from())
 		r.doubts.byNetwork += rank(of.kind == Login)
 	}
 	n, known := r.derived[derivation{of.user, look}]
 	if !known {
-		n = r.log.text("derived-" + keys.Hash(texts[of.user], look))
+		n = r.log.devices.number("derived-"+keys.Hash(r.log.users.values[of.user], look), strings.Clone)
 		r.derived[derivation{of.user, look}] = n
 	}
 	return n

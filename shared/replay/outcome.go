@@ -97,23 +97,20 @@ const riskiestKept = 10
 
 type counter struct {
 	Outcome
-	users               map[string]*User
+	users               []User
 	located, positioned bool
 }
 
-func newCounter(o Options, log loginlog.Summary) *counter {
-	return &counter{users: make(map[string]*User, log.Users), Outcome: Outcome{
+func newCounter(o Options, log *loginlog.Log) *counter {
+	return &counter{users: make([]User, log.UserNumbers()), Outcome: Outcome{
 		Policy: o.Name, Changes: o.Policy.Changes(), AlertScore: o.Policy.Lines().Alert,
 		Anomalies: map[string]int{}, MailsByKind: map[notice.Kind]int{}, Days: []Day{}, Riskiest: []Notable{}, Affected: []*User{},
 	}}
 }
 
 func (c *counter) count(p *policy.Policy, e loginlog.Entry, r inmem.Result, atCap bool) {
-	u := c.users[e.UserID]
-	if u == nil {
-		u = &User{ID: e.UserID}
-		c.users[e.UserID] = u
-	}
+	u := &c.users[e.User]
+	u.ID = e.UserID
 	if start := e.At.Truncate(24 * time.Hour); len(c.Days) == 0 || !c.Days[len(c.Days)-1].Start.Equal(start) {
 		c.Days = append(c.Days, Day{Start: start})
 	}
@@ -168,8 +165,8 @@ func (c *counter) rank(e loginlog.Entry, r inmem.Result) {
 }
 
 func (c *counter) finish(p *policy.Policy) *Outcome {
-	for _, u := range c.users {
-		if u.Counts != (Counts{}) {
+	for i := range c.users {
+		if u := &c.users[i]; u.Counts != (Counts{}) {
 			c.UsersWith.add(u.Counts, 1)
 			c.Affected = append(c.Affected, u)
 		}

@@ -32,7 +32,7 @@ type Options struct {
 // Run replays a log. It fails only when the context ends.
 func Run(ctx context.Context, log *loginlog.Log, o Options) (*Outcome, error) {
 	p, tenant := &o.Policy, inmem.New(o.Policy)
-	c, done := newCounter(o, log.Summary), 0
+	c, done := newCounter(o, log), 0
 	for e := range log.All() {
 		if done++; done%4096 == 1 {
 			if err := ctx.Err(); err != nil {

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"net/netip"
 	"slices"
+	"time"
 
 	"sessionguard/shared/clock"
 	"sessionguard/shared/place"
@@ -17,8 +18,8 @@ type crowd struct {
 	networks map[[16]byte]clock.Micros
 	sprays   map[string]risk.Spray
 	// uses holds each device's latest logins, until a sweep finds them out of the window.
-	uses    map[string][]use
-	sweepAt int
+	uses                   map[string][]use
+	sweepAt, sweepSpraysAt int
 }
 
 type use struct {
@@ -70,4 +71,16 @@ func (c *crowd) record(p *policy.Policy, u *user, e risk.Event) {
 		maps.DeleteFunc(c.uses, func(_ string, uses []use) bool { return uses[len(uses)-1].at < from })
 		c.sweepAt = 2*len(c.uses) + 1024
 	}
+}
+
+// sweepSprays drops those that can no longer count, as their items' expiry does.
+func (c *crowd) sweepSprays(p *policy.Policy, now time.Time) {
+	if len(c.sprays) <= c.sweepSpraysAt {
+		return
+	}
+	from := clock.At(now.Add(-time.Duration(p.StuffingMinutes) * time.Minute))
+	maps.DeleteFunc(c.sprays, func(_ string, s risk.Spray) bool {
+		return s.Until < from && !slices.ContainsFunc(s.Targets, func(t risk.Target) bool { return t.At >= from })
+	})
+	c.sweepSpraysAt = 2*len(c.sprays) + 256
 }

@@ -23,6 +23,7 @@ import (
 type Tenant struct {
 	policy policy.Policy
 	users  map[string]*user
+	words  map[string]string
 	crowd
 	// serials makes session ids unique.
 	serials int64
@@ -30,7 +31,7 @@ type Tenant struct {
 
 // New returns a tenant with no history.
 func New(p policy.Policy) *Tenant {
-	return &Tenant{policy: p, users: map[string]*user{}, crowd: newCrowd()}
+	return &Tenant{policy: p, users: map[string]*user{}, words: map[string]string{}, crowd: newCrowd()}
 }
 
 // Login is one login. Client.Place is already completed from any geo data.
@@ -67,7 +68,7 @@ type Result struct {
 // Login admits and assesses a login.
 func (t *Tenant) Login(l Login) Result {
 	u, p := t.user(l.UserID), &t.policy
-	l.Client.Place.Country = strings.Clone(l.Client.Place.Country) // the profile keeps it
+	l.Client.Place.Country = t.shared(l.Client.Place.Country) // the profile keeps it
 	at := max(clock.At(l.At), u.tick+1).Time()
 	device := session.DeviceHash("", l.DeviceID)
 	block := u.blocks[device]
@@ -76,7 +77,7 @@ func (t *Tenant) Login(l Login) Result {
 	}
 	u.lapse(p, at)
 	t.serials++
-	next := live{id: keys.Stamp(at) + keys.Stamp(time.UnixMicro(t.serials)), device: device, deviceType: strings.Clone(l.Client.DeviceType), module: strings.Clone(l.Client.Module), seen: clock.At(at)}
+	next := live{id: keys.Stamp(at) + keys.Stamp(time.UnixMicro(t.serials)), device: device, deviceType: t.shared(l.Client.DeviceType), module: t.shared(l.Client.Module), seen: clock.At(at)}
 	admission := u.admit(p, next, l.TakeOver)
 
 	e := risk.Event{
@@ -133,6 +134,7 @@ func (t *Tenant) Fail(userID string, from session.Client, at time.Time) *session
 	spray, changed, found := t.sprays[network].Fail(&t.policy, from, keys.UserOf("", userID).Hash, at)
 	if changed {
 		t.sprays[network] = spray
+		t.sweepSprays(&t.policy, at)
 	}
 	return found
 }
@@ -145,11 +147,21 @@ func (t *Tenant) Strikes(userID string, at time.Time) int {
 	return 0
 }
 
+// shared returns the one copy of a word that many users' state holds.
+func (t *Tenant) shared(word string) string {
+	own, ok := t.words[word]
+	if !ok {
+		own = strings.Clone(word)
+		t.words[own] = own
+	}
+	return own
+}
+
 func (t *Tenant) user(id string) *user {
 	u := t.users[id]
 	if u == nil {
 		u = &user{}
-		t.users[strings.Clone(id)] = u // the id may be part of a whole line of input
+		t.users[id] = u
 	}
 	return u
 }

@@ -1,9 +1,9 @@
 package inmem
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
-	"strings"
 	"time"
 
 	"sessionguard/shared/clock"
@@ -39,15 +39,15 @@ func (s live) slot() session.Slot {
 	return session.Slot{Serial: s.id, Device: s.device, DeviceType: s.deviceType, Module: s.module}
 }
 
-// known is a device. A user's are sorted by hash.
+// known is a device. A user's are sorted by hash, which is inline so that a search follows no pointer.
 type known struct {
-	hash        string
+	hash        [keys.HashLen]byte
 	first, last clock.Micros
 	logins      int
 }
 
 func (u *user) findDevice(hash string) (int, bool) {
-	return slices.BinarySearchFunc(u.devices, hash, func(d known, hash string) int { return strings.Compare(d.hash, hash) })
+	return slices.BinarySearchFunc(u.devices, hash, func(d known, hash string) int { return bytes.Compare(d.hash[:], []byte(hash)) })
 }
 
 func (u *user) lapse(p *policy.Policy, now time.Time) {
@@ -82,7 +82,7 @@ func (u *user) seat(next live, a session.Admission, past session.Past) {
 	}
 	u.live, u.first = append(u.live, next), cmp.Or(u.first, next.seen)
 	u.acted(next)
-	device := known{next.device, cmp.Or(clock.At(past.DeviceSince), next.seen), next.seen, past.DeviceLogins + 1}
+	device := known{[keys.HashLen]byte([]byte(next.device)), cmp.Or(clock.At(past.DeviceSince), next.seen), next.seen, past.DeviceLogins + 1}
 	if i, ok := u.findDevice(next.device); ok {
 		u.devices[i] = device
 	} else {
