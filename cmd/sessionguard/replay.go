@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime/debug"
 	"strings"
 
 	"golang.org/x/text/encoding/unicode"
@@ -46,10 +45,6 @@ func (c *replayCommand) Run(ctx context.Context) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, locator.Close()) }()
-	if os.Getenv("GOGC") == "" {
-		// Most of the heap is users' state, which each collection walks in vain.
-		debug.SetGCPercent(200)
-	}
 	shown := newProgress()
 	defer shown.clear()
 	log, err := c.Log.read(ctx, shown)

@@ -206,7 +206,7 @@ var monthNames = [12]string{
 	"september septiembre setiembre septembre setembro settembre",
 	"october octubre octobre oktober outubro ottobre",
 	"november noviembre novembre novembro",
-	"december diciembre décembre decembre dezember dezembro dicembre",
+	"december diciembre décembre dezember dezembro dicembre",
 }
 
 // months maps each name, and each start of one from three letters up, to its number.
