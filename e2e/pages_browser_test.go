@@ -60,6 +60,7 @@ func TestMyDevicesInABrowser(t *testing.T) {
 	p.Until(`/Safari on iPhone\s+Madrid, Spain\s+Active now\s+This device/.test(document.querySelector("#devices li").innerText)`)
 	p.Until(`document.cookie === "" && location.search === ""`)
 	p.Review("devices")
+	p.PhoneScreen("devices-screen")
 
 	second := browser.Page()
 	second.Tolerate("status of 410")

@@ -103,6 +103,9 @@ func TestUsersEndTheirOwnSessions(t *testing.T) {
 			}
 		}
 
+		next := me.Call("GET /v1/sessions/active?limit=25", nil).Want(200, "count", 40, "sessions.#", 25).Text("next_cursor")
+		me.Call("GET /v1/sessions/active?limit=25&cursor="+next, nil).Want(200, "sessions.#", 15, "sessions.0.id", all[14].ID, "next_cursor", "")
+
 		for range 2 {
 			me.Call("POST /v1/sessions/"+all[0].ID+"/terminate", nil).Want(200, "status", "terminated", "session_id", all[0].ID)
 		}

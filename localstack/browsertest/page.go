@@ -155,10 +155,19 @@ func (p *Page) Scheme(scheme string) {
 
 // Screenshot saves the whole page as NAME.png in the directory that
 // SESSIONGUARD_SCREENSHOTS names, and does nothing without it.
-func (p *Page) Screenshot(name string) {
+func (p *Page) Screenshot(name string) { p.save(name, chromedp.FullScreenshot(100)) }
+
+// PhoneScreen is [Page.Screenshot] of only what a phone shows at once.
+func (p *Page) PhoneScreen(name string) {
+	p.Size(375, 745)
+	p.save(name, chromedp.CaptureScreenshot())
+	p.Size(1440, 900)
+}
+
+func (p *Page) save(name string, take chromedp.Action[[]byte]) {
 	p.t.Helper()
 	if dir := os.Getenv("SESSIONGUARD_SCREENSHOTS"); dir != "" {
-		image := run(p, "taking a screenshot", chromedp.FullScreenshot(100))
+		image := run(p, "taking a screenshot", take)
 		if err := os.WriteFile(filepath.Join(dir, name+".png"), image, 0o600); err != nil {
 			p.t.Fatal(err)
 		}

@@ -7,7 +7,6 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
-	"time"
 
 	"sessionguard/shared/api/view"
 	"sessionguard/shared/column"
@@ -92,11 +91,6 @@ func Is(c *column.Column, text string) Equal { return Equal{c, Comparable(c, tex
 
 // Active returns the test that a session is live.
 func Active() Between { return Between{column.Active, 1, 1} }
-
-// During returns the test that a session began from one time to another.
-func During(from, to time.Time) Between {
-	return Between{column.CreatedAt, from.UnixMicro(), to.UnixMicro()}
-}
 
 // Match implements [Expr].
 func (e And) Match(row *view.AdminSession) bool {

@@ -3,18 +3,22 @@ package account
 
 import (
 	"context"
+	"slices"
+	"strings"
 
 	"sessionguard/shared/api/view"
 	"sessionguard/shared/disown"
 	"sessionguard/shared/gateway"
 	"sessionguard/shared/manifest"
+	"sessionguard/shared/paging"
 	"sessionguard/shared/secret"
 	"sessionguard/shared/session"
 )
 
 type activeSessions struct {
-	Sessions []view.Session `json:"sessions" doc:"All of them, newest first; there are at most 40."`
-	Count    int            `json:"count"`
+	Sessions []view.Session `json:"sessions" doc:"Newest first. There are at most 40, so the default limit gives all."`
+	Count    int            `json:"count" doc:"On all pages together."`
+	gateway.More
 }
 
 type routes struct{ gateway.Deps }
@@ -33,14 +37,25 @@ func (r routes) register(a *gateway.API) {
 	r.preferenceRoutes(a)
 }
 
-func (r routes) active(ctx context.Context, call *gateway.Call, _ *struct{}) (*gateway.Reply[activeSessions], error) {
+func (r routes) active(ctx context.Context, call *gateway.Call, in *gateway.Paged) (*gateway.Reply[activeSessions], error) {
+	before, err := paging.DecodeCursor(in.Cursor)
+	if err != nil {
+		return nil, err
+	}
 	records, err := r.Sessions.Active(ctx, call.Session)
 	if err != nil {
 		return nil, err
 	}
-	return gateway.OK(activeSessions{Count: len(records), Sessions: gateway.Each(records, func(record session.Record) view.Session {
+	answer := activeSessions{Count: len(records)}
+	slices.SortFunc(records, func(a, b session.Record) int { return strings.Compare(b.ID, a.ID) })
+	records = slices.DeleteFunc(records, func(record session.Record) bool { return before != "" && record.ID >= before })
+	if len(records) > in.Limit {
+		records, answer.NextCursor = records[:in.Limit], paging.EncodeCursor(records[in.Limit-1].ID)
+	}
+	answer.Sessions = gateway.Each(records, func(record session.Record) view.Session {
 		s := view.Of(record)
 		s.Current = s.ID == call.Session.ID
 		return s
-	})})
+	})
+	return gateway.OK(answer)
 }

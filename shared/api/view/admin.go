@@ -26,7 +26,7 @@ type AdminSession struct {
 
 	Active       bool      `json:"is_active"`
 	Duration     int       `json:"duration" doc:"Seconds from the login to the last activity."`
-	Reason       string    `json:"terminated_reason,omitempty"`
+	Reason       string    `json:"terminated_reason" doc:"Empty while it is live."`
 	TerminatedAt time.Time `json:"terminated_at,omitzero"`
 	TerminatedBy string    `json:"terminated_by,omitempty"`
 
