@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime/debug"
 	"strings"
 
 	"golang.org/x/text/encoding/unicode"
@@ -21,6 +22,9 @@ import (
 func init() {
 	verbs = append(verbs, verb{"replay", groupLocal, "Show what the rules would have done with a login log. It sends nothing.", &replayCommand{}})
 }
+
+// manyUsers is where users' state is most of the heap, and letting that double between collections would be costly.
+const manyUsers = 100_000
 
 type replayCommand struct {
 	Log     logFile  `embed:""`
@@ -52,6 +56,9 @@ func (c *replayCommand) Run(ctx context.Context) (err error) {
 		return err
 	}
 
+	if log.Users > manyUsers && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(50)
+	}
 	var outcomes [2]*replay.Outcome
 	for i, run := range runs {
 		run.Geo = locator
