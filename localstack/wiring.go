@@ -8,6 +8,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"sessionguard/localstack/services"
+	"sessionguard/shared/authorizer"
 	"sessionguard/shared/gateway"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/queue"
@@ -16,10 +17,11 @@ import (
 
 // handler is what a function's main would hand to Lambda. One field is set.
 type handler struct {
-	routes   func(*gateway.API, gateway.Deps)
-	stream   stream.Handler
-	queue    queue.Handler
-	schedule func(context.Context) error
+	routes    func(*gateway.API, gateway.Deps)
+	stream    stream.Handler
+	queue     queue.Handler
+	schedule  func(context.Context) error
+	authorize authorizer.Handler
 }
 
 // wiring has an entry for each function, made in the wire_*.go file of its area.
@@ -72,7 +74,7 @@ func (r *Runner) mountFunctions(ctx context.Context) error {
 			triggers.Queues[f] = func(ctx context.Context, e events.SQSEvent) (events.SQSEventResponse, error) {
 				return h.queue(within(ctx, f), e)
 			}
-		default:
+		case h.schedule != nil:
 			triggers.Schedules[f] = func(ctx context.Context) error { return h.schedule(within(ctx, f)) }
 		}
 	}

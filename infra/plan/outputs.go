@@ -20,6 +20,9 @@ func OutputTable(t table.Name) string { return TableID(t) + "Name" }
 // OutputFunction is the key of a function's name.
 func OutputFunction(f *manifest.Function) string { return FunctionID(f) + "Name" }
 
+// OutputFunctionARN is the key of an external function's ARN.
+func OutputFunctionARN(f *manifest.Function) string { return FunctionID(f) + "Arn" }
+
 // OutputQueue is the key of a queue's URL.
 func OutputQueue(q *manifest.Queue) string { return QueueID(q) + "Url" }
 
@@ -46,6 +49,9 @@ func (m Manifest) Outputs() map[string]Expr {
 	}
 	for _, f := range m.Functions {
 		out[OutputFunction(f)] = Ref(FunctionID(f))
+		if f.External {
+			out[OutputFunctionARN(f)] = ARN(FunctionID(f))
+		}
 		if usesIndex(f) {
 			out[OutputSearchURL] = searchURL
 		}

@@ -51,7 +51,7 @@ func (rs *resources) function(f *manifest.Function) {
 	rs.role(f)
 	if event := trigger(f); event != nil {
 		function.Properties["Events"] = props{"Trigger": event}
-	} else {
+	} else if !f.External {
 		rs.routes(f)
 	}
 }

@@ -45,7 +45,7 @@ func (b builder) function(f *manifest.Function, code string) {
 		})
 	case f.Every > 0:
 		b.schedule(f)
-	default:
+	case !f.External:
 		b.routes(f)
 	}
 }

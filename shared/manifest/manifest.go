@@ -15,8 +15,8 @@ import (
 	"sessionguard/shared/table"
 )
 
-// Function is one Lambda function, built from functions/<Name>. It has routes
-// or else one trigger.
+// Function is one Lambda function, built from functions/<Name>. It has routes,
+// or one trigger, or is External.
 type Function struct {
 	Name     string
 	Summary  string
@@ -28,6 +28,9 @@ type Function struct {
 	Queue  *Queue
 	// Every runs the function on a schedule, in whole minutes.
 	Every time.Duration
+	// External functions are called from the adopter's own stacks, which find
+	// the ARN in an output and grant the permission themselves.
+	External bool
 
 	Grants       []Grant
 	Sends        []*Queue
