@@ -1,9 +1,9 @@
 // Package client calls sessionguard from a Go backend. It imports only the
 // standard library.
 //
-// Every error says which of three things happened. [ErrSignedOut]: the session
-// is over. [ErrUnavailable]: it could not be checked, so keep it. Anything else
-// is a refusal of the request, as an [*Error].
+// Every error says what happened. [ErrSignedOut]: the session is over.
+// [ErrChallenged]: it is not live yet. [ErrUnavailable]: it could not be checked,
+// so keep it. Anything else is a refusal of the request, as an [*Error].
 package client
 
 import (
@@ -36,6 +36,8 @@ var defaultHTTP = &http.Client{Timeout: 10 * time.Second}
 var (
 	// ErrSignedOut means that the session token is not, or no longer, a live session.
 	ErrSignedOut = errors.New("sessionguard: signed out")
+	// ErrChallenged means that the session waits for [Client.Confirm]. Keep its token.
+	ErrChallenged = errors.New("sessionguard: challenge required")
 	// ErrUnavailable means that no answer was had. Trying again may help.
 	ErrUnavailable = errors.New("sessionguard: unavailable")
 )
@@ -63,9 +65,9 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("sessionguard: %d %s: %s", e.Status, e.Code, e.Detail)
 }
 
-// Is matches [ErrSignedOut] and [ErrUnavailable].
+// Is matches [ErrSignedOut], [ErrChallenged] and [ErrUnavailable].
 func (e *Error) Is(target error) bool {
-	return (target == ErrSignedOut && e.signedOut) ||
+	return (target == ErrSignedOut && e.signedOut) || (target == ErrChallenged && e.Code == "challenge_required") ||
 		(target == ErrUnavailable && (e.Status >= 500 || (e.Status == http.StatusTooManyRequests && e.Code == "")))
 }
 

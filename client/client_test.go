@@ -83,3 +83,24 @@ func TestATakeoverAndAPIN(t *testing.T) {
 		t.Errorf("the right PIN: %+v, %v", staff, err)
 	}
 }
+
+func TestAChallengeIsNeitherLiveNorSignedOut(t *testing.T) {
+	tn := localtest.Start(t, localstack.Options{}).NewTenant()
+	c, ctx := client.New(tn.URL, tn.Key), t.Context()
+	tn.Policy(localtest.J{"mode": "enforce", "preset": "government", "indicator_points": localtest.J{"pasted_id": 500}})
+	s := tn.Opened(tn.Login("u", "a", localtest.J{"signals": localtest.J{"pasted_id": true}}).Want(201, "decision", "challenge"))
+	if _, err := c.Verify(ctx, client.Check{Token: s.Token}); !errors.Is(err, client.ErrChallenged) || errors.Is(err, client.ErrSignedOut) {
+		t.Errorf("before confirming: %v", err)
+	}
+	server := httptest.NewServer(client.Middleware{Client: c}.Wrap(http.NotFoundHandler()))
+	defer server.Close()
+	localtest.NewClient(t, server.URL).Do("GET /", s.Token, nil).Want(401, "code", "challenge_required")
+
+	other := tn.Open("u", "b")
+	limit := refusal(t, c.Confirm(ctx, s.ID), "session_limit")
+	if err := c.Confirm(ctx, s.ID, limit.Sessions[0].ID); err != nil {
+		t.Fatal(err)
+	}
+	s.WantLive()
+	other.WantEnded("replaced")
+}

@@ -23,6 +23,9 @@ type Middleware struct {
 	// SignedOut answers when there is no live session. The default is 401, with
 	// the API's code and reason.
 	SignedOut func(http.ResponseWriter, *http.Request, *Error)
+	// Challenged answers when the session waits for its second factor. The
+	// default is SignedOut, whose error then has the code challenge_required.
+	Challenged func(http.ResponseWriter, *http.Request, *Error)
 	// Unchecked answers when the session could not be checked. The default logs
 	// the cause and answers 503, so that the client keeps its session.
 	Unchecked func(http.ResponseWriter, *http.Request, error)
@@ -47,6 +50,9 @@ func (m Middleware) Wrap(next http.Handler) http.Handler {
 	if m.SignedOut == nil {
 		m.SignedOut = func(w http.ResponseWriter, _ *http.Request, e *Error) { WriteError(w, e) }
 	}
+	if m.Challenged == nil {
+		m.Challenged = m.SignedOut
+	}
 	if m.Unchecked == nil {
 		m.Unchecked = func(w http.ResponseWriter, r *http.Request, err error) {
 			slog.ErrorContext(r.Context(), "the session could not be checked", "error", err)
@@ -66,6 +72,8 @@ func (m Middleware) Wrap(next http.Handler) http.Handler {
 			next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), sessionKey{}, s)))
 		case refused && e.signedOut:
 			m.SignedOut(w, r, e)
+		case refused && e.Is(ErrChallenged):
+			m.Challenged(w, r, e)
 		default:
 			m.Unchecked(w, r, err)
 		}

@@ -31,7 +31,8 @@
 
 /**
  * "unchecked" is still signed in: the last heartbeat got no answer.
- * @typedef {"signed_out" | "live" | "unchecked"} Status
+ * "challenged" has a token that is not live until your backend confirms it.
+ * @typedef {"signed_out" | "live" | "unchecked" | "challenged"} Status
  */
 
 /**
@@ -40,6 +41,7 @@
  * @property {number} [every] Milliseconds between heartbeats.
  * @property {number} [due] When the next one is.
  * @property {number} [failures] Heartbeats in a row without an answer.
+ * @property {boolean} [challenged]
  * @property {string} [reason] Why the last session ended.
  */
 
@@ -59,6 +61,7 @@ export class SessionError extends Error {
 
 const INPUTS = ["pointerdown", "pointermove", "keydown", "wheel", "touchstart", "focus"];
 const LONGEST_BACKOFF = 60_000;
+const CHALLENGE_POLL = 5000;
 const TIMEOUT = 15_000;
 
 /**
@@ -108,8 +111,9 @@ export class SessionGuard extends EventTarget {
 
   /** @returns {Status} */
   get status() {
-    const { token, failures } = this.#state();
+    const { token, failures, challenged } = this.#state();
     if (!token) return "signed_out";
+    if (challenged) return "challenged";
     return failures ? "unchecked" : "live";
   }
 
@@ -299,6 +303,9 @@ function afterHeartbeat(state, response, answer) {
   if (response?.ok && answer.heartbeat_seconds) {
     const every = answer.heartbeat_seconds * 1000;
     return { token: state.token, every, due: Date.now() + every };
+  }
+  if (response?.status === 401 && answer.code === "challenge_required") {
+    return { token: state.token, every: state.every, challenged: true, due: Date.now() + CHALLENGE_POLL };
   }
   if (response?.status === 401 && answer.code) return { reason: answer.reason ?? answer.code };
 

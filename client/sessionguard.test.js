@@ -113,3 +113,12 @@ test("blocked storage still gives a session for this page", async () => {
   await pass(61);
   assert.deepEqual([requests.length, guard.status], [1, "live"]);
 });
+
+test("a challenged session keeps its token, and is live once it is confirmed", async () => {
+  const guard = signedIn();
+  answers.push(json(401, { code: "challenge_required" }));
+  assert.equal(await guard.check(), "challenged");
+  assert.equal(guard.token, "t");
+  await pass(6);
+  assert.equal(guard.status, "live");
+});

@@ -78,8 +78,12 @@ func (c *Client) Login(ctx context.Context, l Login) (grant Grant, err error) {
 }
 
 // Confirm makes a challenged session live, once the user has passed your second factor.
-func (c *Client) Confirm(ctx context.Context, sessionID string) error {
-	return c.Do(ctx, http.MethodPost, "/v1/sessions/"+url.PathEscape(sessionID)+"/confirm", nil, nil)
+// The cap is checked now: after session_limit, repeat it with the user's choice.
+func (c *Client) Confirm(ctx context.Context, sessionID string, replaceSessionIDs ...string) error {
+	body := struct {
+		Replace []string `json:"replace_session_ids,omitempty"`
+	}{replaceSessionIDs}
+	return c.Do(ctx, http.MethodPost, "/v1/sessions/"+url.PathEscape(sessionID)+"/confirm", body, nil)
 }
 
 // Failure is a login that your identity provider refused.
@@ -114,17 +118,17 @@ type Session struct {
 // Verify checks a session and keeps it alive.
 func (c *Client) Verify(ctx context.Context, check Check) (s Session, err error) {
 	err = c.Do(ctx, http.MethodPost, "/v1/sessions/verify", check, &s)
-	if e, ok := errors.AsType[*Error](err); ok && e.Status == http.StatusUnauthorized && e.Code != "" {
+	if e, ok := errors.AsType[*Error](err); ok && e.Status == http.StatusUnauthorized && e.Code != "" && !e.Is(ErrChallenged) {
 		// A bad API key is 401 invalid_token too, and must not sign every user out.
 		e.signedOut = e.Code != "invalid_token" || e.Field == "token"
 	}
 	return s, err
 }
 
-// Logout ends a session. One that is already over is no error.
+// Logout ends a session. One that is over, or not yet live, is no error.
 func (c *Client) Logout(ctx context.Context, token string) error {
 	err := c.call(ctx, http.MethodPost, "/v1/logout", token, nil, nil)
-	if e, ok := errors.AsType[*Error](err); ok && (e.Code == "session_ended" || e.Code == "invalid_token") {
+	if e, ok := errors.AsType[*Error](err); ok && (e.Code == "session_ended" || e.Code == "invalid_token" || e.Is(ErrChallenged)) {
 		return nil
 	}
 	return err
