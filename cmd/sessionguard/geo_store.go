@@ -8,8 +8,6 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/aws/aws-sdk-go-v2/config"
-
 	"sessionguard/shared/geo"
 	"sessionguard/shared/geo/s3geo"
 	"sessionguard/shared/place"
@@ -23,26 +21,36 @@ type geoStore interface {
 }
 
 type geoTarget struct {
-	Data   string `default:".data" placeholder:"DIR" help:"The data directory of sessionguard dev (default: .data)."`
-	Bucket string `placeholder:"NAME" help:"A stack's geo bucket, to use in place of that directory."`
+	Data string `default:".data" placeholder:"DIR" help:"The data directory of sessionguard dev (default: .data)."`
+	// Stack ignores SESSIONGUARD_STACK, or trial data meant for dev could reach production.
+	Stack  string `xor:"target" placeholder:"NAME" help:"A deployment, such as sessionguard-prod, to use in place of that directory."`
+	Bucket string `xor:"target" placeholder:"NAME" help:"Or its geo bucket."`
+	awsFlags
 }
 
 func (t geoTarget) open(ctx context.Context) (geoStore, error) {
-	if t.Bucket == "" {
+	switch {
+	case t.Stack != "":
+		s, err := stackFlags{Stack: t.Stack, awsFlags: t.awsFlags}.open(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return s.Geo()
+	case t.Bucket != "":
+		cfg, err := t.config(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return s3geo.New(cfg, t.Bucket), nil
+	case t.awsFlags != awsFlags{}:
+		return nil, usageError{errors.New("--region, --profile and --aws-endpoint go with --stack or --bucket")}
+	default:
 		return geoFolder(geoDir(t.Data)), nil
 	}
-	cfg, err := config.LoadDefaultConfig(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if cfg.Region == "" {
-		return nil, errors.New("set AWS_REGION to the stack's region")
-	}
-	return s3geo.New(cfg, t.Bucket), nil
 }
 
 func (t geoTarget) takesHold() string {
-	if t.Bucket != "" {
+	if t.Stack != "" || t.Bucket != "" {
 		return "The functions pick it up within five minutes."
 	}
 	return "sessionguard dev finds it in " + geoDir(t.Data) + " when it next starts."

@@ -27,6 +27,9 @@ func (c *doctorCommand) Run(ctx context.Context) error {
 			if f.OK {
 				lines = append(lines, "ok\t"+f.Check+"\t")
 			}
+			for _, note := range f.Notes {
+				lines = append(lines, "note\t"+f.Check+"\t"+note)
+			}
 			for _, problem := range f.Problems {
 				lines, err = append(lines, "PROBLEM\t"+f.Check+"\t"+problem), errors.New("the deployment needs attention")
 			}

@@ -21,11 +21,15 @@ const groupStack = "Manage a deployment:"
 
 // stackFlags are the flags of every verb that acts on a deployment.
 type stackFlags struct {
-	Stack       string `env:"SESSIONGUARD_STACK" placeholder:"NAME" help:"The CloudFormation stack, such as sessionguard-prod."`
+	Stack string `env:"SESSIONGUARD_STACK" placeholder:"NAME" help:"The CloudFormation stack, such as sessionguard-prod."`
+	awsFlags
+	JSON bool `help:"Print JSON."`
+}
+
+type awsFlags struct {
 	Region      string `help:"Its AWS region, if not the default one."`
 	Profile     string `help:"The AWS profile to use."`
 	AWSEndpoint string `name:"aws-endpoint" placeholder:"URL" help:"Use an emulator, with dummy credentials."`
-	JSON        bool   `help:"Print JSON."`
 }
 
 func (f stackFlags) open(ctx context.Context) (*operate.Stack, error) {
@@ -39,7 +43,7 @@ func (f stackFlags) open(ctx context.Context) (*operate.Stack, error) {
 	return operate.Open(ctx, cfg, f.Stack)
 }
 
-func (f stackFlags) config(ctx context.Context) (aws.Config, error) {
+func (f awsFlags) config(ctx context.Context) (aws.Config, error) {
 	if f.AWSEndpoint == "" {
 		cfg, err := config.LoadDefaultConfig(ctx, config.WithRegion(f.Region), config.WithSharedConfigProfile(f.Profile))
 		if err == nil && cfg.Region == "" {

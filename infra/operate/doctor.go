@@ -22,19 +22,22 @@ import (
 type Check struct {
 	Name string
 	Run  func(*Stack, context.Context) (problems []string, err error)
+	// Describe takes the place of Run where there is something to say that is no fault.
+	Describe func(*Stack, context.Context) (notes, problems []string, err error)
 }
 
 // Checks is what [Stack.Doctor] runs. An area appends its own in an init.
 var Checks = []Check{
-	{"stack", (*Stack).checkStack},
-	{"tenants", (*Stack).checkTenants},
-	{"mail account", (*Stack).checkMailAccount},
-	{"mail sender", (*Stack).checkSender},
-	{"triggers", (*Stack).checkTriggers},
-	{"stream batches", (*Stack).checkBatches},
-	{"dead letters", (*Stack).checkDeadLetters},
-	{"alarms", (*Stack).checkAlarms},
-	{"alarm subscribers", (*Stack).checkSubscribers},
+	{Name: "stack", Run: (*Stack).checkStack},
+	{Name: "tenants", Run: (*Stack).checkTenants},
+	{Name: "mail account", Run: (*Stack).checkMailAccount},
+	{Name: "mail sender", Run: (*Stack).checkSender},
+	{Name: "triggers", Run: (*Stack).checkTriggers},
+	{Name: "stream batches", Run: (*Stack).checkBatches},
+	{Name: "dead letters", Run: (*Stack).checkDeadLetters},
+	{Name: "alarms", Run: (*Stack).checkAlarms},
+	{Name: "alarm subscribers", Run: (*Stack).checkSubscribers},
+	{Name: "geo data", Describe: (*Stack).describeGeo},
 }
 
 // Finding is the outcome of a check.
@@ -42,6 +45,7 @@ type Finding struct {
 	Check    string   `json:"check"`
 	OK       bool     `json:"ok"`
 	Problems []string `json:"problems,omitempty"`
+	Notes    []string `json:"notes,omitempty"`
 }
 
 // Doctor runs every check, and changes nothing. One that cannot look has not passed.
@@ -52,15 +56,23 @@ func (s *Stack) Doctor(ctx context.Context) []Finding {
 	var running sync.WaitGroup
 	for i, check := range Checks {
 		running.Go(func() {
-			problems, err := check.Run(s, ctx)
+			notes, problems, err := check.look(ctx, s)
 			if err != nil {
 				problems = append(problems, "Could not check: "+err.Error())
 			}
-			findings[i] = Finding{check.Name, len(problems) == 0, problems}
+			findings[i] = Finding{check.Name, len(problems) == 0, problems, notes}
 		})
 	}
 	running.Wait()
 	return findings
+}
+
+func (c Check) look(ctx context.Context, s *Stack) (notes, problems []string, err error) {
+	if c.Describe != nil {
+		return c.Describe(s, ctx)
+	}
+	problems, err = c.Run(s, ctx)
+	return nil, problems, err
 }
 
 func problemIf(wrong bool, format string, args ...any) []string {
