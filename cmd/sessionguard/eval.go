@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -14,14 +13,14 @@ import (
 )
 
 func init() {
-	verbs = append(verbs, verb{"eval", groupLocal, "Measure detection on a simulated population", &evalCommand{}})
+	verbs = append(verbs, verb{"eval", groupLocal, "Measure detection on a simulated population.", &evalCommand{}})
 }
 
 type evalCommand struct {
 	Seeds  []uint64 `default:"101,102,103" help:"One run for each. The default points were tuned on 1 and 2."`
 	Users  int      `default:"5000" help:"Simulated users."`
 	Days   int      `default:"90" help:"Simulated days."`
-	Policy string   `type:"existingfile" placeholder:"FILE" help:"Settings to try, as for PATCH /v1/admin/policy."`
+	Policy string   `placeholder:"FILE" help:"Settings to try, as for PATCH /v1/admin/policy."`
 	JSON   bool     `help:"Print one JSON object for each run."`
 }
 
@@ -35,7 +34,7 @@ func (c *evalCommand) Validate() error {
 func (c *evalCommand) Run(ctx context.Context) error {
 	p, err := c.policy()
 	if err != nil {
-		return fmt.Errorf("%s: %w", c.Policy, err)
+		return err
 	}
 	for _, seed := range c.Seeds {
 		report, err := eval.Run(ctx, p, simulate.Config{Seed: seed, Users: c.Users, Days: c.Days})
@@ -56,14 +55,12 @@ func (c *evalCommand) policy() (policy.Policy, error) {
 	if c.Policy == "" {
 		return p, nil
 	}
-	data, err := os.ReadFile(c.Policy)
+	patch, err := readPatch(c.Policy)
 	if err != nil {
 		return p, err
 	}
-	var patch policy.Patch
-	if err := json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), &patch); err != nil {
-		return p, fmt.Errorf("not a JSON object in UTF-8: %w", err)
+	if p, _, err = p.Apply(patch); err != nil {
+		return p, fmt.Errorf("policy %s: %w", c.Policy, err)
 	}
-	p, _, err = p.Apply(patch)
-	return p, err
+	return p, nil
 }

@@ -28,6 +28,10 @@ const (
 	groupLocal = "Try it on this machine:"
 )
 
+const description = `Session security beside your identity provider.
+
+Exit codes: 0 done, 1 failed or refused, 2 wrong command line, 3 an admin verb got no answer from the API.`
+
 // usageError is a wrong command line that only a verb can notice.
 type usageError struct{ error }
 
@@ -38,10 +42,11 @@ func main() {
 	os.Exit(code)
 }
 
-// run returns 0, or 1 for a failure, or 2 for a wrong command line.
+// run returns 0, or 1 for a failure, 2 for a wrong command line, or 3 when
+// an admin verb got no answer.
 func run(ctx context.Context, args []string) int {
 	options := []kong.Option{
-		kong.Name("sessionguard"), kong.Description("Session security beside your identity provider."),
+		kong.Name("sessionguard"), kong.Description(description), kong.Vars{"version": versionLine()},
 		kong.BindTo(ctx, (*context.Context)(nil)), kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
 	}
 	slices.SortFunc(verbs, func(a, b verb) int { return cmp.Or(cmp.Compare(b.group, a.group), cmp.Compare(a.name, b.name)) })
@@ -51,7 +56,10 @@ func run(ctx context.Context, args []string) int {
 	if len(args) == 0 {
 		args = []string{"--help"}
 	}
-	parsed, err := kong.Must(&struct{}{}, options...).Parse(args)
+	var flags struct {
+		Version kong.VersionFlag `help:"Print the version."`
+	}
+	parsed, err := kong.Must(&flags, options...).Parse(args)
 	if err != nil {
 		fmt.Fprintf(os.Stderr, "sessionguard: %v\nRun sessionguard --help for the commands.\n", err)
 		return 2
@@ -60,6 +68,9 @@ func run(ctx context.Context, args []string) int {
 		fmt.Fprintln(os.Stderr, "sessionguard:", err)
 		if errors.As(err, new(usageError)) {
 			return 2
+		}
+		if errors.As(err, new(unavailableError)) {
+			return 3
 		}
 		return 1
 	}
