@@ -10,9 +10,6 @@ import (
 	"runtime/debug"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"sessionguard/shared/geo"
 	"sessionguard/shared/policy"
 	"sessionguard/shared/replay"
@@ -101,18 +98,9 @@ func (c *replayCommand) runs() (runs []replay.Options, err error) {
 }
 
 func patchedPolicy(text []byte) (policy.Policy, error) {
-	// PowerShell redirects to UTF-16.
-	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), text)
+	patch, err := decodePatch(text)
 	if err != nil {
 		return policy.Policy{}, err
-	}
-	var patch policy.Patch
-	if err := json.Unmarshal(text, &patch); err != nil {
-		where := ""
-		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			where = fmt.Sprintf("line %d: %v: ", 1+bytes.Count(text[:syntax.Offset], []byte("\n")), err)
-		}
-		return policy.Policy{}, errors.New(where + `expected a JSON object of settings, such as {"max_sessions": 2}`)
 	}
 	p, _, err := policy.Default().Apply(patch)
 	return p, err
