@@ -1403,6 +1403,15 @@ Resources:
                 Resource:
                   - !GetAtt StateTable.Arn
               - Action:
+                  - dynamodb:BatchGetItem
+                  - dynamodb:GetItem
+                  - dynamodb:Query
+                Effect: Allow
+                Resource:
+                  - !GetAtt EventsTable.Arn
+                  - !Sub ${EventsTable.Arn}/index/list
+                  - !Sub ${EventsTable.Arn}/index/type
+              - Action:
                   - dynamodb:PutItem
                 Effect: Allow
                 Resource:

@@ -36,6 +36,15 @@ func (w *world) Due(status delivery.Status, to delivery.Entry) {
 	}
 }
 
+// StoreEvent stores an event under event_id, so that its user does not look erased.
+func (w *world) StoreEvent() {
+	w.t.Helper()
+	e := audit.Event{ID: w.Values["event_id"], Type: "SAMPLE", Tenant: w.ID, UserID: "user-1", At: time.Now()}
+	if err := w.Runner.Store.Commit(w.t.Context(), audit.Append(must(w.Runner.Tenants.Get(w.t.Context(), w.ID)).Policy, e)); err != nil {
+		w.t.Fatal(err)
+	}
+}
+
 func (w *world) deliveries() localtest.Answer {
 	return w.Call("GET /v1/admin/deliveries?user_id=user-1", nil)
 }
@@ -43,6 +52,7 @@ func (w *world) deliveries() localtest.Answer {
 func init() {
 	checks["dispatch/notice"] = func(t *testing.T, w *world) {
 		w.RaiseNotice()
+		w.StoreEvent()
 		w.Consume()
 		id := w.deliveries().Want(200, "deliveries.#", 1, "deliveries.0.source_id", w.Values["notice_id"]).Text("deliveries.0.id")
 		if queued := w.Queued(manifest.Outbox); len(queued) != 1 || !strings.Contains(queued[0], id) {
@@ -51,6 +61,7 @@ func init() {
 	}
 	checks["dispatch/high-score"] = func(t *testing.T, w *world) {
 		w.SignIn()
+		w.StoreEvent()
 		w.Consume()
 		w.Consume()
 		w.Call("GET /v1/admin/alerts", nil).Want(200, "alerts.#", 1, "alerts.0.score", 870)

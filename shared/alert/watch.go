@@ -3,6 +3,7 @@ package alert
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strconv"
 	"time"
 
@@ -22,6 +23,15 @@ const replayable = 48 * time.Hour
 type Watch struct {
 	Store   table.Store
 	Tenants *tenant.Directory
+}
+
+// Concerns reports whether [Watch.Handle] may store anything for an event.
+func Concerns(rules []Rule, e audit.Event) bool {
+	s, err := sight(e)
+	return err != nil || e.Type == disown.Disowned || s.scoring.Alert || slices.ContainsFunc(rules, func(rule Rule) bool {
+		_, ok := rule.match(s)
+		return ok
+	})
 }
 
 // Handle holds an event against the rules. One that calls for no alert and is

@@ -12,6 +12,7 @@ import (
 	"sessionguard/shared/audit"
 	"sessionguard/shared/cache"
 	"sessionguard/shared/delivery"
+	"sessionguard/shared/erasure"
 	"sessionguard/shared/notice"
 	"sessionguard/shared/queue"
 	"sessionguard/shared/table"
@@ -59,6 +60,12 @@ func (d *Dispatcher) Handle(ctx context.Context, item table.Item) error {
 	recipients, err := subscribed.recipients(e)
 	if err != nil {
 		return err
+	}
+	if e.UserID != "" && (len(recipients) > 0 || alert.Concerns(subscribed.rules, e)) {
+		// A late event must not bring back anything of a user who was erased.
+		if gone, err := erasure.Gone(ctx, d.Store, table.Events, item.Key); err != nil || gone {
+			return err
+		}
 	}
 	for _, to := range recipients {
 		if err := d.deliver(ctx, delivery.Of(e, to)); err != nil {

@@ -20,7 +20,7 @@ var (
 var Dispatch = function(Function{
 	Name: "dispatch", Summary: "Raises the alerts and queues the deliveries that events call for",
 	Stream: &Stream{Table: table.Events},
-	Grants: []Grant{ReadState, WriteState, AppendEvents},
+	Grants: []Grant{ReadState, WriteState, ReadEvents, AppendEvents},
 	Sends:  []*Queue{Outbox, WebhookQueue},
 })
 
