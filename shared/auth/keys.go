@@ -98,8 +98,8 @@ func (k *Keys) Create(ctx context.Context, tenantID, name string, permissions []
 // Check returns the key that a text is, unless it was revoked.
 func (k *Keys) Check(ctx context.Context, text string) (Key, error) {
 	invalid := fault.InvalidToken("The API key is not valid.")
-	body := strings.TrimPrefix(text, KeyPrefix)
-	if len(body) <= keyIDLen+keySecretLen {
+	body, marked := strings.CutPrefix(text, KeyPrefix)
+	if !marked || len(body) <= keyIDLen+keySecretLen {
 		return Key{}, invalid
 	}
 	id, secret, tenantID := body[:keyIDLen], body[keyIDLen:keyIDLen+keySecretLen], body[keyIDLen+keySecretLen:]

@@ -31,7 +31,7 @@ type claims = map[string]any
 // idp is a provider whose keys can be rotated, and a verifier that can be made to trust it.
 type idp struct {
 	*provider.Verifier
-	t       *testing.T
+	t       testing.TB
 	url     string
 	now     time.Time
 	tenants *tenant.Directory
@@ -48,7 +48,7 @@ func newKey(id string) jose.JSONWebKey {
 	return jose.JSONWebKey{Key: private, KeyID: id, Algorithm: "ES256"}
 }
 
-func newIDP(t *testing.T, keys ...jose.JSONWebKey) *idp {
+func newIDP(t testing.TB, keys ...jose.JSONWebKey) *idp {
 	p := &idp{t: t, now: time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC), published: keys}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		p.mu.Lock()
