@@ -1,0 +1,137 @@
+package proof
+
+import (
+	"maps"
+	"slices"
+
+	"sessionguard/shared/alert"
+	"sessionguard/shared/audit"
+	"sessionguard/shared/delivery"
+	"sessionguard/shared/keys"
+	"sessionguard/shared/notice"
+	"sessionguard/shared/pin"
+	"sessionguard/shared/session"
+	"sessionguard/shared/strike"
+	"sessionguard/shared/table"
+)
+
+// books is all that is stored about one user, by kind.
+type books map[string][]table.Item
+
+func (w *world) books() map[string]books {
+	all := map[string]books{}
+	for _, in := range []table.Name{table.State, table.Events} {
+		for _, item := range w.written.items(w.t, w.direct, in) {
+			if all[item.Key.PK] == nil {
+				all[item.Key.PK] = books{}
+			}
+			all[item.Key.PK][kindOf(item)] = append(all[item.Key.PK][kindOf(item)], item)
+		}
+	}
+	return all
+}
+
+func docs[T any](w *world, items []table.Item) (all []T) {
+	for _, item := range items {
+		doc, err := table.Decode[T](item)
+		must(w.t, err)
+		all = append(all, doc.Value)
+	}
+	return all
+}
+
+func (w *world) wantCount(who, what string, got, want int) {
+	if got != want {
+		w.violate("%s has %d %s, want %d", who, got, what, want)
+	}
+}
+
+// checkSessions holds the account, the records and the audit trail against each other.
+func (a *account) checkSessions(b books) {
+	trail := docs[audit.Event](a.world, slices.Concat(b[string(session.Created)], b[string(session.Terminated)]))
+	slices.SortFunc(trail, func(x, y audit.Event) int { return x.At.Compare(y.At) })
+	live, told := map[string]bool{}, map[string][]audit.Type{}
+	for _, e := range trail {
+		told[e.SessionID] = append(told[e.SessionID], e.Type)
+		if live[e.SessionID] = true; e.Type == session.Terminated {
+			delete(live, e.SessionID)
+		}
+		if len(live) > sessionCap {
+			a.violate("%s had %d live sessions at %v", a.user, len(live), e.At)
+		}
+	}
+	a.wantCount(a.user, "sessions in the audit trail", len(told), len(b[session.RecordKind]))
+	for _, item := range b[session.RecordKind] {
+		r, _, err := session.DecodeRecord(item)
+		must(a.t, err)
+		want := []audit.Type{session.Created}
+		if r.End != nil {
+			want = append(want, session.Terminated)
+		}
+		if !slices.Equal(told[r.ID], want) {
+			a.violate("session %s has the events %v, want %v", r.ID, told[r.ID], want)
+		}
+	}
+	for _, g := range a.grants {
+		if told[g.id] == nil {
+			a.violate("the acknowledged login %s is not in the audit trail", g.id)
+		}
+	}
+	var slots []string
+	for _, stored := range docs[session.Account](a.world, b["account"]) {
+		for _, s := range stored.Live {
+			slots = append(slots, s.ID(keys.UserOf(tenantID, a.user)))
+		}
+	}
+	if want := slices.Sorted(maps.Keys(live)); !slices.Equal(slots, want) {
+		a.violate("%s holds the sessions %v, and the audit trail says %v", a.user, slots, want)
+	}
+	logins := 0
+	for _, d := range docs[session.Device](a.world, b["device"]) {
+		logins += d.Logins
+	}
+	a.wantCount(a.user, "logins counted on devices", logins, len(told))
+	a.wantCount(a.user, "device events", len(b[string(session.DeviceRegistered)]), len(b["device"]))
+	a.figures.add("sessions", len(told))
+}
+
+// checkAlerts works out from the devices alone what the pipeline owes: each
+// after the first is a strike, two anomalies and an alert, and two strikes are a notice.
+func (a *account) checkAlerts(b books) {
+	strikes := max(len(b["device"])-1, 0)
+	notices, ledger := min(strikes/2, 1), 0
+	for _, l := range docs[strike.Ledger](a.world, b["strikes"]) {
+		ledger = len(l.Strikes)
+	}
+	a.wantCount(a.user, "strikes in the ledger", ledger, strikes)
+	for kind, want := range map[string]int{
+		string(strike.Detected): strikes, "ANOMALY_DETECTED": 2 * strikes, "alert": strikes, string(alert.Raised): strikes,
+		"notice": notices, string(notice.Raised): notices, "delivery": strikes + notices,
+	} {
+		a.wantCount(a.user, kind, len(b[kind]), want)
+	}
+	a.figures.add("alerts", len(b["alert"]))
+}
+
+// checkRest checks what holds for every partition.
+func (w *world) checkRest(partition string, b books) {
+	if len(b["staff"]) > 0 {
+		w.wantCount(partition, "lock mails", len(b["delivery"]), len(b[string(pin.Locked)]))
+	}
+	for _, d := range docs[delivery.Delivery](w, b["delivery"]) {
+		// Only a try whose outcome could not be stored may be made again.
+		sent := w.sent[d.ID]
+		if d.Status != delivery.Sent || sent == 0 || sent > d.Attempts {
+			w.violate("delivery %s is %s (%s) after %d tries, and arrived %d times", d.ID, d.Status, d.LastError, d.Attempts, sent)
+		}
+		w.figures.add("deliveries", 1)
+		w.figures.add("deliveries that arrived more than once", min(max(sent-1, 0), 1))
+	}
+	for _, items := range b {
+		for _, item := range items {
+			if item.Text(table.ByType.AttrPK()) != "" {
+				w.figures.add("audit events", 1)
+			}
+		}
+	}
+}

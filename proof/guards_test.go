@@ -1,0 +1,101 @@
+package proof
+
+import (
+	"context"
+	"flag"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"sessionguard/shared/table"
+)
+
+var otherGuards = flag.String("without", "", "also take away these guards: kinds of item, joined by + and listed with commas")
+
+// without takes the condition off every write of some kinds of item; "event"
+// stands for all audit events. It also holds each commit back, so that rivals overlap.
+func without(kinds []string) func(table.Store) table.Store {
+	return func(store table.Store) table.Store {
+		return committing{store, func(ctx context.Context, writes []table.Write) error {
+			writes = slices.Clone(writes)
+			for i, w := range writes {
+				if slices.Contains(kinds, w.Set[table.AttrKind].Text()) || w.In == table.Events && slices.Contains(kinds, "event") {
+					writes[i].If = table.Cond{}
+				}
+			}
+			time.Sleep(time.Millisecond)
+			return store.Commit(ctx, writes...)
+		}}
+	}
+}
+
+// Each guard has to be missed, and by a check that speaks of what it guards.
+func TestTheChecksFailWithoutEachGuard(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
+	t.Parallel()
+	guards := map[string]string{
+		"account":  "not linearizable",
+		"staff":    "wrong PINs were compared",
+		"rate":     "passed the rate limit",
+		"strikes":  "strikes in the ledger",
+		"delivery": "arrived",
+		// These back each other up, so only all of them together are missed.
+		"rule-memory+alert+event": "",
+	}
+	for kinds := range strings.SplitSeq(*otherGuards, ",") {
+		if kinds != "" {
+			guards[kinds] = ""
+		}
+	}
+	for kinds, symptom := range guards {
+		t.Run(kinds, func(t *testing.T) {
+			const rounds = 10
+			for seed := range uint64(rounds) {
+				w := newWorld(t, setting{seed: seed, wrap: without(strings.Split(kinds, "+"))})
+				w.round(4, 8)
+				if i := slices.IndexFunc(w.violations, func(v string) bool { return strings.Contains(v, symptom) }); i >= 0 {
+					t.Logf("round %d: %.100q", seed+1, w.violations[i])
+					return
+				}
+			}
+			t.Errorf("no check failed in %d rounds", rounds)
+		})
+	}
+	t.Run("with all of them", func(t *testing.T) {
+		w := newWorld(t, setting{wrap: without(nil)})
+		w.round(4, 8)
+		w.wantNoViolation()
+	})
+}
+
+// The history checker is shown each wrong answer directly, with no race to depend on.
+func TestTheModelRefusesWhatTheGuaranteesForbid(t *testing.T) {
+	first, second, third := seat{1, 1}, seat{2, 2}, seat{3, 3}
+	type step struct {
+		verb   string
+		own    seat
+		status int
+	}
+	for name, c := range map[string]struct {
+		steps []step
+		legal bool
+	}{
+		"over the cap":                {[]step{{"login", first, 201}, {"login", second, 201}, {"login", third, 201}}, false},
+		"revived":                     {[]step{{"login", first, 201}, {"logout", first, 200}, {"heartbeat", first, 200}}, false},
+		"a fault reads as signed out": {[]step{{"login", first, 201}, {"heartbeat", first, 401}}, false},
+		"503 that took effect":        {[]step{{"login", first, 201}, {"logout", first, 503}, {"heartbeat", first, 401}}, true},
+		"503 that did not":            {[]step{{"login", first, 201}, {"logout", first, 503}, {"heartbeat", first, 200}}, true},
+		"503 that did both":           {[]step{{"login", first, 201}, {"logout", first, 503}, {"heartbeat", first, 401}, {"heartbeat", first, 200}}, false},
+	} {
+		var h history
+		for _, s := range c.steps {
+			h.record(0, sessionRequest{verb: s.verb, own: s.own}, "", func() answer { return answer{Status: s.status} })
+		}
+		if linearizable(&h, sessionRule) != c.legal {
+			t.Errorf("%s: want legal to be %v", name, c.legal)
+		}
+	}
+}

@@ -1,0 +1,210 @@
+package proof
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+)
+
+const idleTime, lifetime = 30 * time.Minute, time.Hour
+
+// modelled is a session as the rules describe it.
+type modelled struct {
+	id, token, device, module string
+	created, seen             time.Time
+	ended                     string
+}
+
+// userModel is one user's sessions over time. Its exported methods are rapid's actions.
+type userModel struct {
+	w        *world
+	user     string
+	most     int
+	onLimit  string
+	disabled bool
+	sessions []*modelled
+}
+
+func (m *userModel) live() []*modelled {
+	return slices.DeleteFunc(slices.Clone(m.sessions), func(s *modelled) bool { return s.ended != "" })
+}
+
+func end(reason string, sessions ...*modelled) {
+	for _, s := range sessions {
+		s.ended = reason
+	}
+}
+
+func (m *userModel) pick(t *rapid.T) *modelled {
+	if len(m.sessions) == 0 {
+		t.Skip("no session yet")
+	}
+	return m.sessions[len(m.sessions)-1-rapid.IntRange(0, len(m.sessions)-1).Draw(t, "sessions ago")]
+}
+
+func expect(t *rapid.T, a answer, status int, path string, value any) {
+	t.Helper()
+	if a.Status != status || a.Text(path) != fmt.Sprint(value) {
+		t.Fatalf("got %d %s, want %d with %s %v", a.Status, a.Body, status, path, value)
+	}
+}
+
+func (m *userModel) Login(t *rapid.T) {
+	next := &modelled{
+		device: rapid.SampledFrom([]string{"a", "b", "c", "d"}).Draw(t, "device"), module: rapid.SampledFrom([]string{"shop", "pay"}).Draw(t, "module"),
+		created: m.w.now(), seen: m.w.now(),
+	}
+	chosen := []string{}
+	if len(m.sessions) > 0 && rapid.Bool().Draw(t, "choose") {
+		chosen = append(chosen, m.pick(t).id)
+	}
+	var replaced, staying []*modelled
+	for _, s := range m.live() {
+		if s.device == next.device && s.module == next.module || m.onLimit != "deny" && slices.Contains(chosen, s.id) {
+			replaced = append(replaced, s)
+		} else {
+			staying = append(staying, s)
+		}
+	}
+	a := m.w.call(t.Context(), "POST /v1/login", "", m.w.key, J{"user_id": m.user, "device_id": next.device, "module_scope": next.module, "replace_session_ids": chosen})
+	switch {
+	case m.disabled:
+		expect(t, a, 403, "code", "user_disabled")
+	case len(staying) >= m.most && m.onLimit != "evict_oldest":
+		expect(t, a, 409, "sessions.#", len(staying))
+	default:
+		expect(t, a, 201, "decision", "allow")
+		end("replaced", replaced...)
+		end("evicted", staying[:max(0, len(staying)-m.most+1)]...)
+		next.id, next.token = a.Text("session_id"), a.Text("token")
+		m.sessions = append(m.sessions, next)
+	}
+}
+
+// use calls a route with a session's token, and reports whether that was live.
+func (m *userModel) use(t *rapid.T, s *modelled, route string) bool {
+	a := m.w.call(t.Context(), route, "", s.token, nil)
+	if s.ended != "" {
+		expect(t, a, 401, "reason", s.ended)
+		return false
+	}
+	expect(t, a, 200, "code", "")
+	return true
+}
+
+func (m *userModel) Heartbeat(t *rapid.T) {
+	if s := m.pick(t); m.use(t, s, "POST /v1/sessions/heartbeat") {
+		s.seen = m.w.now()
+	}
+}
+
+func (m *userModel) Logout(t *rapid.T) {
+	if s := m.pick(t); m.use(t, s, "POST /v1/logout") {
+		end("logout", s)
+	}
+}
+
+func (m *userModel) EndModule(t *rapid.T) {
+	doomed := slices.DeleteFunc(m.live(), func(s *modelled) bool { return s.module != "pay" })
+	expect(t, m.w.call(t.Context(), "POST /v1/admin/sessions/terminate", "", m.w.key, J{"user_id": m.user, "module_scope": "pay"}), 200, "terminated", len(doomed))
+	end("admin", doomed...)
+}
+
+func (m *userModel) DisableOrEnable(t *rapid.T) {
+	verb := "enable"
+	if m.disabled = rapid.IntRange(0, 5).Draw(t, "disable at 5") == 5; m.disabled {
+		verb = "disable"
+		end("user_disabled", m.live()...)
+	}
+	expect(t, m.w.call(t.Context(), "POST /v1/admin/users/{user_id}/"+verb, m.user, m.w.key, nil), 200, "code", "")
+}
+
+// Wait moves in steps of 61 seconds: each heartbeat after one is stored, and
+// none ends on the very microsecond of an expiry.
+func (m *userModel) Wait(t *rapid.T) {
+	m.w.advance(time.Duration(rapid.SampledFrom([]int{1, 14, 29, 30}).Draw(t, "steps")) * 61 * time.Second)
+	for _, s := range m.live() {
+		at, reason := s.created.Add(lifetime), "expired"
+		if idle := s.seen.Add(idleTime); idle.Before(at) {
+			at, reason = idle, "idle"
+		}
+		if m.w.now().After(at) {
+			end(reason, s)
+		}
+	}
+}
+
+func (m *userModel) Check(t *rapid.T) {
+	expect(t, m.w.call(t.Context(), "GET /v1/admin/users/{user_id}", m.user, m.w.key, nil), 200, "live_sessions", len(m.live()))
+}
+
+func TestSessionsFollowTheModel(t *testing.T) {
+	t.Parallel()
+	for onLimit, most := range map[string]int{"ask": 2, "evict_oldest": 3, "deny": 1} {
+		t.Run(onLimit, func(t *testing.T) {
+			w, users := newWorld(t, setting{}), 0
+			w.arrange("PATCH /v1/admin/policy", "", J{"max_sessions": most, "on_limit": onLimit, "lifetime_hours": 1}).Want(200)
+			rapid.Check(t, func(t *rapid.T) {
+				users++
+				m := &userModel{w: w, user: fmt.Sprint("user-", users), most: most, onLimit: onLimit}
+				m.Login(t)
+				t.Repeat(rapid.StateMachineActions(m))
+			})
+		})
+	}
+}
+
+func TestPINsFollowTheModel(t *testing.T) {
+	t.Parallel()
+	w, members := newWorld(t, setting{}), 0
+	rapid.Check(t, func(t *rapid.T) {
+		members++
+		staffID, failures, lockEnds, recent := fmt.Sprint("staff-", members), 0, time.Time{}, map[int][]time.Time{}
+		w.setPIN(staffID)
+		attempt := func(t *rapid.T, guess string) {
+			from, now := rapid.IntRange(0, 1).Draw(t, "address"), w.now()
+			a := w.call(t.Context(), "POST /v1/staff/validate-pin", "", w.key, J{"staff_id": staffID, "pin": guess, "ip_address": fmt.Sprint("10.0.0.", from)})
+			if recent[from] = slices.DeleteFunc(recent[from], func(at time.Time) bool { return now.Sub(at) >= time.Minute }); len(recent[from]) == 5 {
+				expect(t, a, 429, "code", "rate_limited")
+				return
+			}
+			if recent[from] = append(recent[from], now); failures == pinTries && !now.Before(lockEnds) {
+				failures = 0
+			}
+			before := failures
+			var want outcome
+			if failures, want = pinRule(before, guess); failures == pinTries && before < pinTries {
+				lockEnds = now.Add(15 * time.Minute)
+			}
+			switch want.status {
+			case 403:
+				expect(t, a, 403, "locked_until", lockEnds.Format(time.RFC3339))
+			case 401:
+				expect(t, a, 401, "attempts_left", want.count)
+			default:
+				expect(t, a, 200, "staff_id", staffID)
+			}
+		}
+		t.Repeat(map[string]func(*rapid.T){
+			"right": func(t *rapid.T) { attempt(t, rightPIN) },
+			"wrong": func(t *rapid.T) {
+				for range rapid.IntRange(1, 6).Draw(t, "times") {
+					attempt(t, wrongPIN)
+				}
+			},
+			"wait": func(t *rapid.T) {
+				w.advance(time.Duration(rapid.SampledFrom([]int{1, 59, 60, 840, 899, 900}).Draw(t, "seconds")) * time.Second)
+			},
+			"unlock or set": func(t *rapid.T) {
+				if failures = 0; rapid.Bool().Draw(t, "unlock") {
+					w.arrange("POST /v1/admin/staff/{staff_id}/unlock", staffID, nil).Want(200)
+				} else {
+					w.setPIN(staffID)
+				}
+			},
+		})
+	})
+}

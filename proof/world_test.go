@@ -1,0 +1,268 @@
+package proof
+
+import (
+	"context"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"log/slog"
+	"maps"
+	"net/http"
+	"net/netip"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/aws/aws-lambda-go/events"
+
+	"sessionguard/localstack/localtest"
+	"sessionguard/localstack/ministack"
+	"sessionguard/localstack/services"
+	"sessionguard/shared/api/admin"
+	"sessionguard/shared/api/alerts"
+	"sessionguard/shared/api/heartbeat"
+	"sessionguard/shared/api/login"
+	"sessionguard/shared/api/staff"
+	"sessionguard/shared/api/terminate"
+	"sessionguard/shared/audit"
+	"sessionguard/shared/gateway"
+	"sessionguard/shared/geo/cloudfront"
+	"sessionguard/shared/manifest"
+	"sessionguard/shared/pin"
+	"sessionguard/shared/place"
+	"sessionguard/shared/secret"
+	"sessionguard/shared/table"
+	"sessionguard/shared/webhook"
+)
+
+type (
+	J      = localtest.J
+	answer = localtest.Answer
+)
+
+func TestMain(m *testing.M) {
+	slog.SetDefault(slog.New(slog.DiscardHandler)) // every injected fault is logged
+	// The models run the same steps every time, unless the command line says otherwise.
+	_ = flag.Set("rapid.seed", "1")
+	_ = flag.Set("rapid.nofailfile", "true")
+	os.Exit(m.Run())
+}
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+const tenantID = "proof"
+
+// setting says what a world runs on.
+type setting struct {
+	// emulator replaces bbolt, and faults puts the SDK and a bad network in between.
+	emulator, faults bool
+	// wrap, if set, comes between the handlers and their store.
+	wrap    func(table.Store) table.Store
+	seed    uint64
+	figures *figures
+}
+
+// world is several instances of the handlers, which share storage and a clock
+// that moves only when told, and nothing else.
+type world struct {
+	setting
+	t    *testing.T
+	dice *dice
+	// direct is free of faults, and store is what the handlers get.
+	direct, store table.Store
+	written       *recorded
+	services      services.Services
+	setup         *gateway.API
+	instances     []*gateway.API
+	key           string
+	elapsed       atomic.Int64
+	hasher        countingHasher
+	pipeline
+
+	mu         sync.Mutex
+	violations []string
+}
+
+var secrets = secret.NewRing("test", func(context.Context) (string, error) { return strings.Repeat("k", 32), nil })
+
+func nowhere(context.Context, netip.Addr) (place.Place, error) { return place.Place{}, nil }
+
+func newWorld(t *testing.T, s setting) *world {
+	if s.figures == nil {
+		s.figures = &figures{}
+	}
+	w := &world{setting: s, t: t, dice: newDice(s.seed)}
+	w.openStorage()
+	d := gateway.NewDeps(w.direct, w.now)
+	_, err := d.Tenants.Ensure(t.Context(), tenantID, audit.Operator)
+	must(t, err)
+	_, w.key, err = d.Keys.Create(t.Context(), tenantID, "test", manifest.Permissions(), audit.Operator)
+	must(t, err)
+	w.setup = w.instance(w.direct)
+	alerts.Routes(secrets, webhook.Guard{Loopback: true}, nowhere)(w.setup, d)
+	for range 3 {
+		w.instances = append(w.instances, w.instance(w.store))
+	}
+	w.startPipeline()
+	return w
+}
+
+func (w *world) openStorage() {
+	var (
+		err       error
+		transport http.RoundTripper
+	)
+	endpoint, names := undialled, standInTables
+	if w.emulator {
+		endpoint = ministack.Endpoint(w.t)
+		w.services, err = services.AWS(w.t.Context(), endpoint, w.t.TempDir())
+		must(w.t, err)
+		network := &http.Transport{MaxIdleConnsPerHost: 32}
+		w.t.Cleanup(network.CloseIdleConnections)
+		transport, names = network, w.services.(services.Emulated).Tables()
+	} else {
+		w.services, err = services.Local(w.t.TempDir(), services.Options{NoSync: true})
+		must(w.t, err)
+		transport = &standIn{store: w.services.Store()}
+	}
+	w.t.Cleanup(func() { must(w.t, w.services.Close()) })
+	w.written = &recorded{}
+	w.direct = w.written.wrap(w.services.Store())
+	if w.store = w.direct; w.faults {
+		network := &faulty{next: transport, dice: w.dice, figures: w.figures, doomed: map[string]int{}, earlier: map[string][]byte{}}
+		w.store = w.written.wrap(throughSDK(network, endpoint, names))
+	}
+	if w.wrap != nil {
+		w.store = w.wrap(w.store)
+	}
+}
+
+func (w *world) instance(store table.Store) *gateway.API {
+	d := gateway.NewDeps(store, w.now)
+	api := gateway.New(d)
+	for _, routes := range []func(*gateway.API, gateway.Deps){
+		login.Routes(nowhere, cloudfront.Origin{}), heartbeat.Routes(cloudfront.Origin{}), terminate.Routes, admin.Routes, staff.Routes(secrets, &w.hasher),
+	} {
+		routes(api, d)
+	}
+	return api
+}
+
+func (w *world) now() time.Time {
+	return time.Date(2040, 1, 2, 12, 0, 0, 0, time.UTC).Add(time.Duration(w.elapsed.Load()))
+}
+
+func (w *world) advance(d time.Duration) { w.elapsed.Add(int64(d)) }
+
+// violate notes a broken guarantee. It is for the test to say whether one was expected.
+func (w *world) violate(format string, args ...any) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.violations = append(w.violations, fmt.Sprintf(format, args...))
+}
+
+func (w *world) wantNoViolation() {
+	w.t.Helper()
+	for _, v := range w.violations[:min(len(w.violations), 10)] {
+		w.t.Errorf("seed %d: %s", w.seed, v)
+	}
+}
+
+// send gives one instance the event of a request. id fills the route's parameter.
+func (w *world) send(ctx context.Context, api *gateway.API, route, id, bearer string, body J) localtest.Answer {
+	method, path, _ := strings.Cut(route, " ")
+	event := events.APIGatewayV2HTTPRequest{RouteKey: route, Headers: map[string]string{"authorization": "Bearer " + bearer, "content-type": "application/json"}}
+	if before, rest, found := strings.Cut(path, "{"); found {
+		name, after, _ := strings.Cut(rest, "}")
+		path, event.PathParameters = before+id+after, map[string]string{name: id}
+	}
+	event.RawPath = path
+	event.RequestContext.HTTP = events.APIGatewayV2HTTPRequestContextHTTPDescription{Method: method, Path: path, SourceIP: "192.0.2.1"}
+	if body != nil {
+		data, _ := json.Marshal(body)
+		event.Body = string(data)
+	}
+	answer, _ := api.Handle(ctx, event)
+	return localtest.AnswerOf(w.t, route, answer.StatusCode, answer.Body)
+}
+
+// call sends a request to any instance.
+func (w *world) call(ctx context.Context, route, id, bearer string, body J) localtest.Answer {
+	answer := w.send(ctx, w.instances[w.dice.below(len(w.instances))], route, id, bearer, body)
+	w.figures.add("operations", 1)
+	w.figures.add(fmt.Sprint("answered ", answer.Status), 1)
+	return answer
+}
+
+// arrange sends a request with the tenant's key, and without faults.
+func (w *world) arrange(route, id string, body J) localtest.Answer {
+	return w.send(w.t.Context(), w.setup, route, id, w.key, body)
+}
+
+// countingHasher counts comparisons, and leaves out Argon2's work.
+type countingHasher struct{ sums atomic.Int64 }
+
+func (h *countingHasher) Sum(_ context.Context, _ pin.Cost, input, salt []byte) ([]byte, error) {
+	h.sums.Add(1)
+	return slices.Concat(input, salt), nil
+}
+
+// recorded remembers the keys that were written, since no store can be scanned.
+type recorded struct {
+	mu   sync.Mutex
+	keys map[table.Name]map[table.Key]bool
+}
+
+// committing is a store with its Commit replaced.
+type committing struct {
+	table.Store
+	commit func(context.Context, []table.Write) error
+}
+
+func (c committing) Commit(ctx context.Context, writes ...table.Write) error {
+	return c.commit(ctx, writes)
+}
+
+func (r *recorded) wrap(store table.Store) table.Store {
+	return committing{store, func(ctx context.Context, writes []table.Write) error {
+		r.mu.Lock()
+		if r.keys == nil {
+			r.keys = map[table.Name]map[table.Key]bool{table.State: {}, table.Events: {}}
+		}
+		for _, w := range writes {
+			r.keys[w.In][w.Key] = true
+		}
+		r.mu.Unlock()
+		return store.Commit(ctx, writes...)
+	}}
+}
+
+// items returns all that a table holds, in the order of its keys.
+func (r *recorded) items(t testing.TB, store table.Store, in table.Name) []table.Item {
+	r.mu.Lock()
+	wanted := slices.Collect(maps.Keys(r.keys[in]))
+	r.mu.Unlock()
+	slices.SortFunc(wanted, func(a, b table.Key) int { return strings.Compare(a.PK+" "+a.SK, b.PK+" "+b.SK) })
+	items, err := store.GetMany(t.Context(), in, wanted)
+	must(t, err)
+	return slices.DeleteFunc(items, func(item table.Item) bool { return !item.Exists() })
+}
+
+func kindOf(item table.Item) string { return item.Text(table.AttrKind) }
+
+// together runs n calls at the same moment.
+func together(n int, call func(i int)) {
+	localtest.AtOnce(n, func(i int) localtest.Answer {
+		call(i)
+		return localtest.Answer{}
+	})
+}
