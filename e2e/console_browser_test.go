@@ -157,7 +157,19 @@ func TestInvestigatingInTheConsole(t *testing.T) {
 	p.Go(tn.URL + "/console/terminate")
 	p.Click("[value=module]")
 	p.Type("[name=module_scope]", "shop")
-	act(p, "This would end 5 live sessions of 1 user.", "#dry-run")
+	counted := make(chan struct{})
+	spy.Once("admin", "Query", func(do func() error) error {
+		select {
+		case <-counted:
+		case <-t.Context().Done():
+		}
+		return do()
+	})
+	p.Click("#dry-run")
+	p.Until(`bulk.ariaBusy === "true"`)
+	p.Screenshot("console-loading")
+	close(counted)
+	p.Shows("This would end 5 live sessions of 1 user.")
 	p.Screenshot("console-dry-run")
 	act(p, "Terminations recorded: 5", "#for-real", "#confirm-yes")
 	bystander.WantLive()
