@@ -47,6 +47,7 @@ func Assess(p *policy.Policy, profile Profile, crowd Crowd, e Event) Outcome {
 		s.deviceAnomalies()
 		s.loginHistory()
 		s.whereabouts()
+		s.spareNewcomer()
 		s.signals()
 	case Change:
 		s.sessionChange()
