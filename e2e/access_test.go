@@ -155,6 +155,24 @@ func checkAccess(t *testing.T, c *localtest.Client, key string, row access) {
 	}
 }
 
+func TestATokensTenantIsOnlyASuperadminsDefault(t *testing.T) {
+	home := localtest.Start(t, localstack.Options{}).NewTenant()
+	other, root := home.NewTenant(), home.Token("root", "superadmin")
+	mine, theirs := home.Open("u", "d"), other.Open("u", "d")
+	home.Do("POST /v1/admin/sessions/terminate", root, J{"user_id": nil, "tenant_id": other.ID}).Want(400, "field", "user_id")
+	home.Do("POST /v1/admin/sessions/terminate", root, J{"module_scope": "", "all": true}).Want(400, "field", "module_scope")
+	home.Do("POST /v1/admin/sessions/terminate", root, J{"tenant_id": other.ID}).Want(202)
+	theirs.WantEnded("admin")
+	mine.WantLive()
+
+	theirs = other.Open("u", "d")
+	job := home.Do("POST /v1/admin/sessions/terminate", root, J{"all": true}).Want(202).Text("job_id")
+	mine.WantEnded("admin")
+	theirs.WantEnded("admin")
+	home.Drain()
+	home.Do("GET /v1/admin/jobs/"+job, root, nil).Want(200, "status", "done")
+}
+
 func TestASuperadminActsInTheTenantTheyName(t *testing.T) {
 	localtest.Each(t, func(t *testing.T, tn *Tenant) {
 		s := tn.Open("u", "d")

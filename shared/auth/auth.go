@@ -28,9 +28,20 @@ type Caller struct {
 	Actor       audit.Actor
 	Permissions []manifest.Permission
 	Superadmin  bool
+	// named says that a superadmin's Tenant comes from the request, not from their token's default.
+	named bool
 
 	Session  session.Live // when Kind is Session
 	Identity Identity     // when Kind is User or Admin
+}
+
+// Scope returns the caller's tenant, or "" for a superadmin whose request names
+// none. It is for routes that can cover every tenant.
+func (c Caller) Scope() string {
+	if c.Superadmin && !c.named {
+		return ""
+	}
+	return c.Tenant
 }
 
 // Can reports whether the caller holds a permission.
@@ -88,7 +99,7 @@ func (g Guard) Admit(ctx context.Context, route *manifest.Route, bearer, wantTen
 // Within returns the caller as they act in the tenant that a request names.
 func (g Guard) Within(ctx context.Context, caller Caller, wantTenant string) (Caller, error) {
 	if caller.Superadmin && wantTenant != "" {
-		caller.Tenant = wantTenant
+		caller.Tenant, caller.named = wantTenant, true
 		_, err := g.Tenants.Get(ctx, wantTenant)
 		return caller, err
 	}

@@ -2,6 +2,7 @@ package console
 
 import (
 	"encoding/json"
+	"net/http"
 	"time"
 
 	"sessionguard/shared/gateway"
@@ -47,7 +48,8 @@ func loadJobs(v *visit) (any, *gateway.Problem) {
 
 func loadJob(v *visit) (any, *gateway.Problem) {
 	p := &part[job]{}
-	p.from(v, "/v1/admin/jobs/"+segmentOf(v.param("id")))()
+	// No tenant is named, because a superadmin's job may be in all of them.
+	p.Problem = v.call("", http.MethodGet, "/v1/admin/jobs/"+segmentOf(v.param("id")), nil, &p.Data)
 	return p.Data, p.Problem
 }
 

@@ -51,7 +51,7 @@ type Detection struct {
 	ExcessiveTries      int `json:"excessive_tries_over" minimum:"1" maximum:"30"`
 	NewUserDays         int `json:"new_user_days" minimum:"0" maximum:"365"`
 	ProfileMemoryDays   int `json:"profile_memory_days" minimum:"1" maximum:"3650" doc:"A network, place or browser unused for this long is unfamiliar again."`
-	RepeatAlertHours    int `json:"repeat_alert_hours" minimum:"0" maximum:"720" doc:"The same anomalies from the same country are not mailed again for this long."`
+	RepeatAlertHours    int `json:"repeat_alert_hours" minimum:"0" maximum:"720" doc:"The same anomalies from the same device and country are not mailed again for this long."`
 }
 
 func defaultDetection() Detection {

@@ -65,7 +65,7 @@ func fieldNames() []string {
 	return names
 }
 
-// bareWord looks for a value with no field among the ids.
+// bareWord looks for a value with no field among the ids and names.
 func (p *parser) bareWord() (Expr, error) {
 	v, err := p.value()
 	if err != nil {
@@ -76,7 +76,7 @@ func (p *parser) bareWord() (Expr, error) {
 		return Is(column.IP, address.Unmap().WithZone("").String()), nil
 	}
 	var tests Or
-	for _, c := range []*column.Column{column.User, column.Session, column.Device, column.IP} {
+	for _, c := range []*column.Column{column.User, column.Session, column.Device, column.IP, column.Named("city"), column.ISP, column.Named("device_name")} {
 		test, err := p.textTest(c, v)
 		if err != nil {
 			return nil, err

@@ -14,7 +14,8 @@ import (
 // activity, unless it looks like the last browser with its storage cleared.
 func (s *scoring) earnsStrike() bool {
 	past := s.e.Past
-	if !past.NewDevice() || past.LastActivity.IsZero() || max(s.e.Started.Sub(past.LastActivity), 0) >= s.p.AnomalyWindow() {
+	// Rounding undoes the microseconds that keep simultaneous events in order.
+	if !past.NewDevice() || past.LastActivity.IsZero() || max(s.e.Started.Sub(past.LastActivity), 0).Round(time.Millisecond) >= s.p.AnomalyWindow() {
 		return false
 	}
 	now := Setup{session.NetworkMark(s.e.Client.Address), s.e.Agent.Software}

@@ -171,7 +171,7 @@ func (s *scoring) chooseMail() {
 		if !indicator.Name(f.Type).Entry().Mails {
 			continue
 		}
-		subject := f.Type + f.Country
+		subject := f.Type + f.Country + s.e.Device
 		if f.Type == string(indicator.SessionHijack) {
 			subject += s.e.Session
 		}

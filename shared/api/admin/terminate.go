@@ -3,6 +3,7 @@ package admin
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"net/http"
 	"reflect"
 
@@ -33,6 +34,11 @@ type terminateMany struct {
 	All    bool       `json:"all,omitempty" doc:"The caller's tenant, or every tenant for a superadmin who names none. Other selectors narrow it."`
 	Reason string     `json:"reason,omitempty" maxLength:"500" doc:"Why, for the audit trail."`
 	DryRun bool       `json:"dry_run,omitempty" doc:"Count, and end nothing."`
+}
+
+type terminateInput struct {
+	Body    terminateMany
+	RawBody []byte
 }
 
 type manyTerminated struct {
@@ -70,15 +76,18 @@ func (r routes) terminateOne(ctx context.Context, call *gateway.Call, in *termin
 	return gateway.OK(view.Terminated(in.ID))
 }
 
-func (r routes) terminateMany(ctx context.Context, call *gateway.Call, in *struct{ Body terminateMany }) (*manyAnswer, error) {
+func (r routes) terminateMany(ctx context.Context, call *gateway.Call, in *terminateInput) (*manyAnswer, error) {
 	b := in.Body
+	if err := refuseBlankSelectors(in.RawBody); err != nil {
+		return nil, err
+	}
 	caller, err := r.Within(ctx, call.Caller, b.Tenant)
 	switch {
 	case err != nil:
 		return nil, err
 	case b.UserID == "" && b.Tenant == "" && b.Module == "" && !b.All:
 		return nil, fault.Invalid("user_id", "is required, unless there is a tenant_id, a module_scope or all")
-	case call.Tenant != "" && caller.Tenant != call.Tenant:
+	case call.Scope() != "" && caller.Tenant != call.Scope():
 		return nil, fault.Invalid("tenant_id", "differs from the one in the query string")
 	case caller.Tenant == "" && b.UserID != "":
 		return nil, fault.Invalid("tenant_id", "is required with user_id")
@@ -88,13 +97,30 @@ func (r routes) terminateMany(ctx context.Context, call *gateway.Call, in *struc
 		return r.terminateUser(ctx, keys.UserOf(caller.Tenant, string(b.UserID)), b, caller.Actor)
 	}
 	terminator := bulk.Terminator{Store: r.Store, Tenants: r.Tenants, Sessions: r.Sessions, Now: r.Now}
-	scope, request := cmp.Or(caller.Tenant, job.Everywhere), bulk.Request{Module: b.Module, Reason: b.Reason}
+	scope, request := caller.Tenant, bulk.Request{Module: b.Module, Reason: b.Reason}
+	if b.All {
+		scope = cmp.Or(caller.Scope(), job.Everywhere)
+	}
 	if b.DryRun {
 		preview, err := terminator.Preview(ctx, scope, request)
 		return previewed(preview), err
 	}
 	j, err := terminator.Start(ctx, scope, request, caller.Actor)
 	return &manyAnswer{http.StatusAccepted, manyTerminated{Job: j.ID}}, err
+}
+
+// refuseBlankSelectors keeps a caller's unset variable from widening a
+// termination: without its user, it would be the whole tenant's.
+func refuseBlankSelectors(body []byte) error {
+	var fields map[string]json.RawMessage
+	_ = json.Unmarshal(body, &fields) // it has passed validation
+	blank := func(name string) bool { return string(fields[name]) == "null" || string(fields[name]) == `""` }
+	for _, name := range []string{"user_id", "module_scope", "tenant_id"} {
+		if narrowed := name != "user_id" && fields["user_id"] != nil; blank(name) && !narrowed {
+			return fault.Invalid(name, "is empty; leave it out if that is what you mean")
+		}
+	}
+	return nil
 }
 
 func (r routes) terminateUser(ctx context.Context, owner keys.User, b terminateMany, actor audit.Actor) (*manyAnswer, error) {

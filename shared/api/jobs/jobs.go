@@ -100,7 +100,7 @@ func show(j job.Job) jobState {
 }
 
 func (r routes) get(ctx context.Context, call *gateway.Call, in *jobPath) (*gateway.Reply[jobState], error) {
-	j, err := r.board.Find(ctx, cmp.Or(call.Tenant, job.Everywhere), in.ID)
+	j, err := r.board.Find(ctx, cmp.Or(call.Scope(), job.Everywhere), in.ID)
 	if err != nil {
 		return nil, err
 	}
@@ -116,7 +116,7 @@ func (r routes) get(ctx context.Context, call *gateway.Call, in *jobPath) (*gate
 }
 
 func (r routes) list(ctx context.Context, call *gateway.Call, in *jobsQuery) (*gateway.Reply[jobList], error) {
-	page, err := r.board.List(ctx, cmp.Or(call.Tenant, job.Everywhere), job.Kind(in.Kind), in.Page())
+	page, err := r.board.List(ctx, cmp.Or(call.Scope(), job.Everywhere), job.Kind(in.Kind), in.Page())
 	if err != nil {
 		return nil, err
 	}

@@ -57,7 +57,7 @@ func Routes(a *gateway.API, d gateway.Deps) {
 
 func (r routes) metrics(ctx context.Context, call *gateway.Call, _ *struct{}) (_ *exposition, err error) {
 	tenantIDs := []string{call.Tenant}
-	if call.Tenant == "" {
+	if call.Scope() == "" {
 		if tenantIDs, err = r.Tenants.IDs(ctx); err != nil {
 			return nil, err
 		}
