@@ -171,7 +171,10 @@ func (s *scoring) chooseMail() {
 		if !indicator.Name(f.Type).Entry().Mails {
 			continue
 		}
-		subject := f.Type + f.Country + s.e.Device
+		subject := f.Type + f.Country
+		if !s.e.Untrusted {
+			subject += s.e.Device // another that got in is news; another that was stopped is not
+		}
 		if f.Type == string(indicator.SessionHijack) {
 			subject += s.e.Session
 		}
