@@ -10,21 +10,13 @@ import (
 	"text/tabwriter"
 	"unicode"
 	"unicode/utf16"
+
+	"sessionguard/shared/replay/report"
 )
 
 // harmless spells out what a terminal would obey or hide: escape sequences,
 // line ends, tabs and changes of direction.
-func harmless(text string) string {
-	var out strings.Builder
-	for _, r := range text {
-		if unicode.IsPrint(r) {
-			out.WriteRune(r)
-		} else {
-			out.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
-		}
-	}
-	return out.String()
-}
+func harmless(text string) string { return report.Plain(text) }
 
 // printJSON also escapes the controls above ASCII, which JSON lets through.
 func printJSON[T any](value T) error {
