@@ -23,8 +23,13 @@ const invocations = "/2018-06-01/runtime/invocation/"
 // Build compiles every function for this machine, to dir/<name>. It must be
 // called from within the module.
 func Build(ctx context.Context, dir string) error {
-	build := exec.CommandContext(ctx, "go", "build", "-tags", "lambda.norpc", "-ldflags", "-s -w", //nolint:gosec // dir is the caller's own
-		"-o", dir+string(filepath.Separator), "sessionguard/functions/...")
+	return BuildPackages(ctx, dir, "sessionguard/functions/...")
+}
+
+// BuildPackages is [Build] for some commands only.
+func BuildPackages(ctx context.Context, dir string, packages ...string) error {
+	args := []string{"build", "-tags", "lambda.norpc", "-ldflags", "-s -w", "-o", dir + string(filepath.Separator)}
+	build := exec.CommandContext(ctx, "go", append(args, packages...)...) //nolint:gosec // the arguments are the caller's own
 	if out, err := build.CombinedOutput(); err != nil {
 		return fmt.Errorf("building the functions: %w\n%s", err, out)
 	}

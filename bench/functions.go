@@ -1,0 +1,121 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"net/http/httptest"
+	"strings"
+	"time"
+
+	"sessionguard/localstack"
+	"sessionguard/localstack/lambdarun"
+	"sessionguard/shared/manifest"
+	"sessionguard/shared/session"
+)
+
+// measureFunctions compares the real binaries of heartbeat and login with the floor.
+func measureFunctions(ctx context.Context, dir string, r *report) error {
+	if err := lambdarun.BuildPackages(ctx, dir, "sessionguard/bench/floor", "sessionguard/functions/heartbeat", "sessionguard/functions/login"); err != nil {
+		return err
+	}
+	p, err := startProduct(ctx, localstack.Options{Data: dir, NoSync: true, Rewind: beatEvery})
+	if err != nil {
+		return err
+	}
+	defer p.Close()
+
+	// This session was last heard from five minutes ago, so its heartbeat writes.
+	quiet := visitor{user: 1}
+	token, err := p.login(ctx, quiet)
+	if err != nil {
+		return err
+	}
+	p.CatchUp(time.Now())
+	account := session.AccountKey(quiet.owner())
+	floor := &side{name: "floor", binary: "floor", env: []string{"FLOOR_PK=" + account.PK, "FLOOR_SK=" + account.SK}}
+	floor.event = func() ([]byte, error) { return eventOf(manifest.PostHeartbeat, quiet, token, "") }
+	writing := &side{name: "heartbeat that writes", binary: "heartbeat", event: floor.event, writes: 1}
+	reading := &side{name: "heartbeat that only reads", binary: "heartbeat", event: p.recentHeartbeat(ctx)}
+	login, err := p.loginAfter(ctx, 2, loginsEach)
+	if err != nil {
+		return err
+	}
+	veteran, err := p.loginAfter(ctx, 3, 10*loginsEach)
+	if err != nil {
+		return err
+	}
+
+	e := &endpoint{store: p.Store}
+	server := httptest.NewServer(e)
+	defer server.Close()
+	sides := []*side{floor, reading, writing, login, veteran}
+	if err := (rig{dir, e, lambdaEnv(server.URL)}).measure(ctx, sides); err != nil {
+		return err
+	}
+
+	compare := func(measure string, a, b timing, most float64) {
+		r.judge(measure, float64(a.wall())/float64(b.wall()), target{atMost, most, times},
+			fmt.Sprintf("CPU time "+times, float64(a.cpuEach())/float64(b.cpuEach())))
+	}
+	compare("Warm heartbeat that only reads / floor", reading.warm, floor.warm, 1.25)
+	compare("Warm heartbeat that writes / floor", writing.warm, floor.warm, 1.25)
+	compare("Warm login / floor", login.warm, floor.warm, 3)
+	compare("Warm login, ten times the history / itself", veteran.warm, login.warm, 1.1)
+	compare("Cold heartbeat that only reads / floor", reading.cold, floor.cold, 1.3)
+	compare("Cold heartbeat that writes / floor", writing.cold, floor.cold, 1.3)
+	compare("Cold login / floor", login.cold, floor.cold, 1.6)
+	memory, basis := target{under, 48, "%.1f MB"}, fmt.Sprintf("%d invocations", warmRounds*perTurn)
+	r.judge("Peak memory of heartbeat", max(reading.peakMB, writing.peakMB), memory, basis)
+	r.judge("Peak memory of login", max(login.peakMB, veteran.peakMB), memory, basis)
+	r.detail("\nBinary\tWarm\tCPU\tCold\tCPU\tPeak")
+	for _, s := range sides {
+		r.detail("%s\t%v\t%v\t%.1f MB", s.name, s.warm, s.cold, s.peakMB)
+	}
+	return nil
+}
+
+func lambdaEnv(endpointURL string) []string {
+	return []string{
+		"AWS_ENDPOINT_URL=" + endpointURL, "AWS_EC2_METADATA_DISABLED=true", "AWS_REGION=us-east-1",
+		"AWS_ACCESS_KEY_ID=test", "AWS_SECRET_ACCESS_KEY=test", "AWS_SESSION_TOKEN=" + strings.Repeat("test", 250),
+		"AWS_LAMBDA_FUNCTION_NAME=bench", "AWS_LAMBDA_FUNCTION_MEMORY_SIZE=128",
+		manifest.EnvStateTable + "=state", manifest.EnvEventsTable + "=events", manifest.GeoData.Env() + "=geo",
+	}
+}
+
+// recentHeartbeat gives events of a session that was stored within the minute.
+func (p product) recentHeartbeat(ctx context.Context) func() ([]byte, error) {
+	var token string
+	var opened time.Time
+	v := visitor{user: 100}
+	return func() (_ []byte, err error) {
+		if time.Since(opened) > 20*time.Second {
+			v.user++
+			opened = time.Now()
+			if token, err = p.login(ctx, v); err != nil {
+				return nil, err
+			}
+		}
+		return eventOf(manifest.PostHeartbeat, v, token, "")
+	}
+}
+
+// loginAfter gives a user a history, with a new device at every tenth login,
+// and returns the side that logs them in once more.
+func (p product) loginAfter(ctx context.Context, user, logins int) (*side, error) {
+	for i := range logins {
+		v := visitor{user: user, device: i / 10}
+		token, err := p.login(ctx, v)
+		if err != nil {
+			return nil, err
+		}
+		if _, err := p.call(ctx, manifest.PostLogout, v, token, ""); err != nil {
+			return nil, err
+		}
+	}
+	v := visitor{user: user}
+	return &side{
+		name: fmt.Sprintf("login after %d others", logins), binary: "login", writes: 1,
+		event: func() ([]byte, error) { return eventOf(manifest.PostLogin, v, p.key, v.loginBody()) },
+	}, p.Services.Drain(ctx)
+}

@@ -1,0 +1,168 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/aws/aws-lambda-go/events"
+
+	"sessionguard/localstack/lambdarun"
+	"sessionguard/shared/manifest"
+)
+
+const (
+	coldStarts = 101
+	warmRounds = 100
+	// perTurn is short, so that whatever else the machine does falls on all sides alike.
+	perTurn = 50
+)
+
+// A side is one binary with one event.
+type side struct {
+	name, binary string
+	env          []string
+	// event is asked before each turn.
+	event func() ([]byte, error)
+	// writes is how many each invocation must make, or it measures something else.
+	writes int64
+
+	warm, cold timing
+	peakMB     float64
+}
+
+// A timing has the wall time of each invocation, and the CPU time of all.
+type timing struct {
+	walls []time.Duration
+	cpu   time.Duration
+}
+
+func (t timing) wall() time.Duration    { return median(t.walls) }
+func (t timing) cpuEach() time.Duration { return t.cpu / time.Duration(len(t.walls)) }
+
+func (t timing) String() string {
+	return fmt.Sprintf("%v\t%v", t.wall().Round(time.Microsecond), t.cpuEach().Round(time.Microsecond))
+}
+
+// A rig runs sides against one endpoint.
+type rig struct {
+	binaries string
+	endpoint *endpoint
+	env      []string
+}
+
+func (r rig) start(ctx context.Context, s *side) (*lambdarun.Process, error) {
+	return lambdarun.Start(ctx, filepath.Join(r.binaries, s.binary), slices.Concat(r.env, s.env))
+}
+
+func (r rig) invoke(p *lambdarun.Process, s *side, event []byte) (time.Duration, error) {
+	before, began := r.endpoint.writes.Load(), time.Now()
+	result, err := p.Invoke(event, 30*time.Second)
+	took := time.Since(began)
+	if err != nil {
+		return 0, fmt.Errorf("%s: %w", s.name, err)
+	}
+	var answer events.APIGatewayV2HTTPResponse
+	if json.Unmarshal(result.Payload, &answer) != nil || answer.StatusCode/100 != 2 {
+		return 0, fmt.Errorf("%s answered %s", s.name, result.Payload)
+	}
+	if wrote := r.endpoint.writes.Load() - before; wrote != s.writes {
+		return 0, fmt.Errorf("%s made %d writes, not %d", s.name, wrote, s.writes)
+	}
+	return took, nil
+}
+
+// coldStart times a new process from its start to its first answer.
+func (r rig) coldStart(ctx context.Context, s *side) error {
+	event, err := s.event()
+	if err != nil {
+		return err
+	}
+	p, err := r.start(ctx, s)
+	if err != nil {
+		return err
+	}
+	defer p.Stop()
+	took, err := r.invoke(p, s, event)
+	if err != nil {
+		return err
+	}
+	cpu, err := cpuTime(p.PID)
+	s.cold.walls, s.cold.cpu = append(s.cold.walls, p.Init+took), s.cold.cpu+cpu
+	return err
+}
+
+func (r rig) turn(p *lambdarun.Process, s *side) error {
+	event, err := s.event()
+	for i := 0; err == nil && i < perTurn; i++ {
+		var took time.Duration
+		took, err = r.invoke(p, s, event)
+		s.warm.walls = append(s.warm.walls, took)
+	}
+	return err
+}
+
+// measure gives the sides turns, cold and then warm.
+func (r rig) measure(ctx context.Context, sides []*side) error {
+	for i := range coldStarts * len(sides) {
+		if err := r.coldStart(ctx, sides[i%len(sides)]); err != nil {
+			return err
+		}
+	}
+	processes := make([]*lambdarun.Process, len(sides))
+	for i, s := range sides {
+		p, err := r.start(ctx, s)
+		if err != nil {
+			return err
+		}
+		defer p.Stop()
+		if err := r.turn(p, s); err != nil {
+			return err
+		}
+		warmingUp, err := cpuTime(p.PID)
+		if err != nil {
+			return err
+		}
+		processes[i], s.warm = p, timing{cpu: -warmingUp}
+	}
+	for i := range warmRounds * len(sides) {
+		if err := r.turn(processes[i%len(sides)], sides[i%len(sides)]); err != nil {
+			return err
+		}
+	}
+	for i, s := range sides {
+		cpu, err := cpuTime(processes[i].PID)
+		if err != nil {
+			return err
+		}
+		s.warm.cpu += cpu
+		if s.peakMB, err = peakMB(processes[i].PID); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// eventOf returns a browser's request as API Gateway hands it on.
+func eventOf(route *manifest.Route, v visitor, bearer, body string) ([]byte, error) {
+	const host = "a1b2c3d4e5.execute-api.us-east-1.amazonaws.com"
+	return json.Marshal(events.APIGatewayV2HTTPRequest{
+		Version: "2.0", RouteKey: route.Key(), RawPath: route.Path, Body: body,
+		Headers: map[string]string{
+			"accept": "*/*", "accept-encoding": "gzip, deflate, br", "authorization": "Bearer " + bearer,
+			"content-length": fmt.Sprint(len(body)), "content-type": "application/json", "host": host, "user-agent": v.userAgent(),
+			"x-amzn-trace-id": "Root=1-67000000-" + strings.Repeat("0", 24), "x-forwarded-for": v.address().String(),
+			"x-forwarded-port": "443", "x-forwarded-proto": "https",
+		},
+		RequestContext: events.APIGatewayV2HTTPRequestContext{
+			AccountID: "123456789012", APIID: "a1b2c3d4e5", DomainName: host, RequestID: "JKJaXmPLvHcESHA=", RouteKey: route.Key(), Stage: "$default",
+			HTTP: events.APIGatewayV2HTTPRequestContextHTTPDescription{
+				Method: route.Method, Path: route.Path, Protocol: "HTTP/1.1", SourceIP: v.address().String(), UserAgent: v.userAgent(),
+			},
+		},
+	})
+}

@@ -1,0 +1,68 @@
+// Command bench measures the product against its performance and cost targets,
+// and prints each with its verdict. docs/performance.md has the method.
+//
+//	go run ./bench [lambda] [dev] [cost]
+//
+// It talks to loopback only, and needs Linux for the figures of a process.
+// A missed target is a result; only a measurement that went wrong is a failure.
+package main
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"runtime"
+	"strings"
+)
+
+var parts = map[string]func(ctx context.Context, dir string, r *report) error{
+	"lambda": measureFunctions, "dev": measureDev, "cost": measureCost,
+}
+
+func main() {
+	slog.SetLogLoggerLevel(slog.LevelWarn)
+	names := os.Args[1:]
+	if len(names) == 0 {
+		names = []string{"lambda", "dev", "cost"}
+	}
+	if err := run(names); err != nil {
+		fmt.Fprintln(os.Stderr, "bench:", err)
+		os.Exit(1)
+	}
+}
+
+func run(names []string) error {
+	for _, name := range names {
+		if parts[name] == nil {
+			return fmt.Errorf("there is no part %q: name lambda, dev or cost, or none for all", name)
+		}
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	dir, err := os.MkdirTemp("", "sessionguard-bench")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(dir)
+
+	var r report
+	defer r.print(os.Stdout)
+	fmt.Printf("%s, %s/%s, %d CPUs\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
+	for _, name := range names {
+		fmt.Printf("measuring %s, ", name)
+		if err := parts[name](ctx, filepath.Join(dir, name), &r); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+		fmt.Println("done at a load average of", loadAverage())
+	}
+	return nil
+}
+
+func loadAverage() string {
+	text, _ := os.ReadFile("/proc/loadavg") // it is only a remark
+	lastMinute, _, _ := strings.Cut(string(text), " ")
+	return lastMinute
+}

@@ -1,0 +1,124 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"sessionguard/localstack"
+	"sessionguard/shared/manifest"
+)
+
+// The workload.
+const (
+	users      = 100_000
+	loginsEach = 20
+	beatsEach  = 30
+	beatEvery  = 5 * time.Minute
+	month      = 30 * 24 * time.Hour
+
+	sampleUsers = 30
+	// sitting outlasts a session's heartbeats and the default idle time.
+	sitting = beatsEach*beatEvery + 35*time.Minute
+)
+
+// A sample is the first month of a few simulated users.
+type sample struct {
+	product
+	*meter
+	mails int
+	// dearestSweep is the most that one sweep used, apart from what grows with users.
+	dearestSweep usage
+}
+
+func liveMonth(ctx context.Context, dir string) (*sample, error) {
+	m := newMeter()
+	p, err := startProduct(ctx, localstack.Options{Data: dir, NoSync: true, WrapStore: m.wrap})
+	if err != nil {
+		return nil, err
+	}
+	defer p.Close()
+	s, began := &sample{product: p, meter: m}, p.Now()
+	for n := range loginsEach {
+		p.CatchUp(began.Add(time.Duration(n) * month / loginsEach))
+		if err := s.sit(ctx, n); err != nil {
+			return nil, err
+		}
+	}
+	sent, err := p.Services.Sent(ctx, "")
+	s.mails = len(sent)
+	return s, err
+}
+
+// visitorAt is where a user is during their nth session. One session in three
+// is on the phone, and every other one of those changes network halfway.
+func visitorAt(user, n, beat int) visitor {
+	v := visitor{user: user}
+	if (user+n)%3 == 0 {
+		v.device = 1
+		if n%2 == 0 && beat > beatsEach/2 {
+			v.network = 1
+		}
+	}
+	return v
+}
+
+// sit plays every user's nth session, minute by minute. One in four ends in a
+// logout, and the sweeper finds the rest idle.
+func (s *sample) sit(ctx context.Context, n int) error {
+	tokens := make([]string, sampleUsers)
+	for passed := time.Duration(0); passed <= sitting; passed += time.Minute {
+		beat := int(passed / beatEvery)
+		for user := 0; user < sampleUsers && passed%beatEvery == 0 && beat <= beatsEach; user++ {
+			var err error
+			if v := visitorAt(user, n, beat); beat == 0 {
+				s.invoked(manifest.Login)
+				tokens[user], err = s.login(ctx, v)
+			} else {
+				s.invoked(manifest.Heartbeat)
+				_, err = s.call(ctx, manifest.PostHeartbeat, v, tokens[user], "")
+				if err == nil && beat == beatsEach && (user+n)%4 == 0 {
+					s.invoked(manifest.Terminate)
+					_, err = s.call(ctx, manifest.PostLogout, v, tokens[user], "")
+				}
+			}
+			if err != nil {
+				return err
+			}
+		}
+		if err := s.passMinute(ctx); err != nil {
+			return err
+		}
+	}
+	return s.allEnded(ctx)
+}
+
+func (s *sample) invoked(f *manifest.Function) { s.count(func() { s.usage[f].invocations++ }) }
+
+func (s *sample) passMinute(ctx context.Context) error {
+	if err := s.Services.Drain(ctx); err != nil {
+		return err
+	}
+	s.count(func() { s.sweep = usage{} })
+	s.CatchUp(s.Now().Add(time.Minute + time.Millisecond))
+	err := s.Services.Drain(ctx)
+	s.count(func() {
+		d := &s.dearestSweep
+		d.calls, d.reads, d.writes = max(d.calls, s.sweep.calls), max(d.reads, s.sweep.reads), max(d.writes, s.sweep.writes)
+	})
+	return err
+}
+
+// allEnded makes sure that the price includes each session's end.
+func (s *sample) allEnded(ctx context.Context) error {
+	for user := range sampleUsers {
+		account, err := s.Sessions.Account(ctx, visitor{user: user}.owner())
+		if err != nil {
+			return err
+		}
+		if len(account.Live) > 0 {
+			return fmt.Errorf("the end of user %d's session was not recorded", user)
+		}
+	}
+	return nil
+}
