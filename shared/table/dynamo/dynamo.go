@@ -48,6 +48,7 @@ type Store struct {
 // New returns a store on tables that exist. It makes no call.
 func New(cfg aws.Config, names Tables) *Store {
 	client := dynamodb.NewFromConfig(cfg, func(o *dynamodb.Options) {
+		o.HTTPClient = wholeRequests{o.HTTPClient}
 		o.RetryMaxAttempts = 0
 		o.Retryer = retry.NewStandard(func(o *retry.StandardOptions) {
 			o.MaxAttempts = maxAttempts
