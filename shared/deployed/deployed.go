@@ -12,7 +12,6 @@ import (
 
 	"github.com/aws/aws-lambda-go/lambda"
 	"github.com/aws/aws-sdk-go-v2/aws"
-	"github.com/aws/aws-sdk-go-v2/config"
 
 	"sessionguard/shared/clock"
 	"sessionguard/shared/gateway"
@@ -30,9 +29,8 @@ type Env struct {
 // Load reads the environment.
 func Load() Env {
 	slog.SetDefault(telemetry.Logger(os.Stdout))
-	cfg := Must(config.LoadDefaultConfig(context.Background()))
-	store := dynamo.New(cfg, dynamo.Tables{State: Setting(manifest.EnvStateTable), Events: Setting(manifest.EnvEventsTable)})
-	deps := gateway.NewDeps(store, clock.System)
+	tables, cfg := dynamo.Tables{State: Setting(manifest.EnvStateTable), Events: Setting(manifest.EnvEventsTable)}, awsConfig()
+	deps := gateway.NewDeps(dynamo.New(cfg, tables), clock.System)
 	deps.PublicURL = strings.TrimSuffix(os.Getenv(manifest.EnvPublicURL), "/")
 	deps.Proxies = Must(gateway.ParseProxies(os.Getenv(manifest.EnvTrustedProxy)))
 	return Env{deps, cfg}
@@ -58,7 +56,7 @@ func Must[T any](value T, err error) T {
 
 // Serve runs a function that has routes.
 func (e Env) Serve(routes func(*gateway.API, gateway.Deps)) {
-	api := gateway.New(e.Deps)
+	api := gateway.NewLazy(e.Deps)
 	routes(api, e.Deps)
 	Start(api.Handle)
 }

@@ -72,6 +72,8 @@ type API struct {
 	deps   Deps
 	huma   huma.API
 	routes map[string]endpoint
+	// unbuilt holds, in a lazy API, what registers each route that has not been needed.
+	unbuilt map[string]func()
 }
 
 type endpoint struct {
@@ -87,6 +89,22 @@ func New(deps Deps) *API {
 	a := &API{deps: deps, routes: map[string]endpoint{}}
 	a.huma = newHuma(a)
 	return a
+}
+
+// NewLazy is [New] for a function on Lambda, whose cold start should not pay for
+// the schemas of routes that it may never be asked for, nor for those that only
+// describe errors. It must be given one request at a time.
+func NewLazy(deps Deps) *API {
+	a := New(deps)
+	a.unbuilt = map[string]func(){}
+	return a
+}
+
+func (a *API) build(routeKey string) {
+	if register := a.unbuilt[routeKey]; register != nil {
+		register()
+		delete(a.unbuilt, routeKey)
+	}
 }
 
 // Raw serves a route outside the OpenAPI document, such as a page. The caller
@@ -130,6 +148,7 @@ func (a *API) serve(ctx context.Context, w http.ResponseWriter, event events.API
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
+	a.build(event.RouteKey)
 	e, ok := a.routes[event.RouteKey]
 	if !ok {
 		return fault.NotFound("route")

@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/danielgtaylor/huma/v2"
@@ -107,7 +108,9 @@ func WriteProblem(ctx context.Context, w http.ResponseWriter, err error) {
 	_ = json.NewEncoder(w).Encode(a) // the client has gone
 }
 
-var missingProperty = regexp.MustCompile(`^expected required property (\S+) to be present$`)
+var missingProperty = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^expected required property (\S+) to be present$`)
+})
 
 // invalidInput replaces huma's own errors, which are 422 and echo the value:
 // that value may be a PIN or a token.
@@ -123,7 +126,7 @@ func invalidInput(status int, message string, errs ...error) huma.StatusError {
 		if detail, ok := errors.AsType[*huma.ErrorDetail](err); ok {
 			field, cause = detail.Location, detail.Message
 		}
-		if missing := missingProperty.FindStringSubmatch(cause); missing != nil {
+		if missing := missingProperty().FindStringSubmatch(cause); missing != nil {
 			field, cause = field+"."+missing[1], "is required"
 		}
 		if _, inner, nested := strings.Cut(field, "."); nested {

@@ -40,24 +40,23 @@ func Register[I, O any](a *API, route *manifest.Route, doc Doc, handle func(cont
 	op := huma.Operation{
 		OperationID: doc.ID, Method: route.Method, Path: route.Path, Tags: []string{doc.Tag},
 		Summary: doc.Summary, Description: doc.Description, DefaultStatus: doc.Status,
-		Responses: map[string]*huma.Response{"default": a.response("An error", problemType, reflect.TypeFor[Problem]())},
 	}
-	for status, body := range doc.Answers {
-		mediaType := "application/json"
-		if status >= http.StatusBadRequest {
-			mediaType = problemType
-		}
-		op.Responses[strconv.Itoa(status)] = a.response(http.StatusText(status), mediaType, body)
+	register := func() {
+		huma.Register(a.huma, op, func(ctx context.Context, in *I) (*O, error) {
+			out, err := handle(ctx, callOf(ctx), in)
+			if err != nil {
+				return nil, answerFor(ctx, err)
+			}
+			return out, nil
+		})
 	}
+	if a.unbuilt != nil {
+		a.unbuilt[route.Key()] = register
+		return
+	}
+	a.describeAnswers(&op, doc.Answers)
 	describeCallers(&op, route)
-
-	huma.Register(a.huma, op, func(ctx context.Context, in *I) (*O, error) {
-		out, err := handle(ctx, callOf(ctx), in)
-		if err != nil {
-			return nil, answerFor(ctx, err)
-		}
-		return out, nil
-	})
+	register()
 }
 
 // Reply is an output that is only a JSON body.
@@ -67,7 +66,23 @@ type Reply[T any] struct{ Body T }
 func OK[T any](body T) (*Reply[T], error) { return &Reply[T]{body}, nil }
 
 // OpenAPI returns the description of the routes registered so far.
-func (a *API) OpenAPI() *huma.OpenAPI { return a.huma.OpenAPI() }
+func (a *API) OpenAPI() *huma.OpenAPI {
+	for routeKey := range a.unbuilt {
+		a.build(routeKey)
+	}
+	return a.huma.OpenAPI()
+}
+
+func (a *API) describeAnswers(op *huma.Operation, answers map[int]reflect.Type) {
+	op.Responses = map[string]*huma.Response{"default": a.response("An error", problemType, reflect.TypeFor[Problem]())}
+	for status, body := range answers {
+		mediaType := "application/json"
+		if status >= http.StatusBadRequest {
+			mediaType = problemType
+		}
+		op.Responses[strconv.Itoa(status)] = a.response(http.StatusText(status), mediaType, body)
+	}
+}
 
 func (a *API) response(description, mediaType string, body reflect.Type) *huma.Response {
 	schema := a.OpenAPI().Components.Schemas.Schema(body, true, "")
