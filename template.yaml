@@ -1704,6 +1704,9 @@ Resources:
         Variables:
           AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
           AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          GOGC: !Sub 400
+          GOMAXPROCS: !Sub 1
+          GOMEMLIMIT: !Sub 64MiB
           SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
           SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet
           SESSIONGUARD_MAIL_FROM: !Ref MailFrom
@@ -2064,6 +2067,9 @@ Resources:
         Variables:
           AWS_EC2_METADATA_DISABLED: !If [HasEmulator, "true", !Ref 'AWS::NoValue']
           AWS_ENDPOINT_URL: !If [HasEmulator, !Ref EmulatorEndpoint, !Ref 'AWS::NoValue']
+          GOGC: !Sub 400
+          GOMAXPROCS: !Sub 1
+          GOMEMLIMIT: !Sub 64MiB
           SESSIONGUARD_BUCKET_GEO: !Ref GeoBucket
           SESSIONGUARD_EVENTS_TABLE: !Ref EventsTable
           SESSIONGUARD_MAIL_CONFIGURATION_SET: !Ref MailConfigurationSet

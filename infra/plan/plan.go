@@ -10,6 +10,7 @@ package plan
 import (
 	"fmt"
 	"hash/crc32"
+	"maps"
 	"slices"
 	"strings"
 
@@ -140,6 +141,7 @@ func Environment(f *manifest.Function) map[string]Expr {
 		manifest.EnvMailFrom:      MailFrom,
 		manifest.EnvMailConfigSet: Ref(ConfigurationSet),
 	}
+	maps.Copy(env, Runtime(f))
 	if usesIndex(f) {
 		env[manifest.EnvOpenSearch] = searchURL
 	}
