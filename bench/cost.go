@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 	"time"
 
 	"sessionguard/infra/plan"
@@ -79,13 +80,29 @@ func (r *report) bill(title string, lines []line) (total float64) {
 	return total
 }
 
+const (
+	scale  = float64(users) / sampleUsers
+	logins = users * loginsEach
+)
+
 // measureCost prices a sample's month for all the users.
 func measureCost(ctx context.Context, dir string, r *report) error {
-	s, err := liveMonth(ctx, dir)
-	if err != nil {
-		return err
+	for _, roaming := range []bool{false, true} {
+		s, err := liveMonth(ctx, filepath.Join(dir, fmt.Sprint(roaming)), roaming)
+		if err != nil {
+			return err
+		}
+		name, details := "Monthly cost of 100,000 users", r
+		if roaming {
+			name, details = "The same, if one session in six changes network", &report{}
+		}
+		r.judge(name, s.price(details), target{atMost, 180, "$%.2f"}, fmt.Sprintf("%d simulated users", sampleUsers))
 	}
-	const scale, logins = float64(users) / sampleUsers, users * loginsEach
+	return nil
+}
+
+// price returns the monthly cost, and adds the tables behind it to a report.
+func (s *sample) price(r *report) float64 {
 	mails := float64(s.mails) * scale
 	s.usage[manifest.Notify].invocations, s.dearestSweep.invocations = float64(s.mails), 1
 
@@ -117,7 +134,6 @@ func measureCost(ctx context.Context, dir string, r *report) error {
 		{"SQS calls (idle polls assumed)", mails*queueCallsEach + float64(len(manifest.Queues()))*pollsPerSecond*month.Seconds(), perQueueCall},
 		{"Mail", mails, perMail},
 	})
-	r.judge("Monthly cost of 100,000 users", total, target{atMost, 180, "$%.2f"}, fmt.Sprintf("a month of %d simulated users", sampleUsers))
 
 	keptGB := s.kept * scale / (1 << 30)
 	logged := requests*accessLineBytes + (requests-s.usage[manifest.Heartbeat].invocations*scale)*logLineBytes
@@ -131,5 +147,5 @@ func measureCost(ctx context.Context, dir string, r *report) error {
 		{"Secrets", float64(len(manifest.Secrets())), perSecret},
 		{"Preflights, if pages call from another origin", logins * preflightsEach, perRequest + perInvocation},
 	})
-	return nil
+	return total
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"sessionguard/infra/plan"
 	"sessionguard/localstack"
 	"sessionguard/localstack/lambdarun"
 	"sessionguard/shared/manifest"
@@ -34,8 +35,10 @@ func measureFunctions(ctx context.Context, dir string, r *report) error {
 	account := session.AccountKey(quiet.owner())
 	floor := &side{name: "floor", binary: "floor", env: []string{"FLOOR_PK=" + account.PK, "FLOOR_SK=" + account.SK}}
 	floor.event = func() ([]byte, error) { return eventOf(manifest.PostHeartbeat, quiet, token, "") }
-	writing := &side{name: "heartbeat that writes", binary: "heartbeat", event: floor.event, writes: 1}
-	reading := &side{name: "heartbeat that only reads", binary: "heartbeat", event: p.recentHeartbeat(ctx)}
+	// No target uses this side. It shows how much of a ratio is owed to those settings.
+	tuned := &side{name: "floor with the same runtime settings", binary: "floor", event: floor.event, env: append(settingsOf(manifest.Heartbeat), floor.env...)}
+	writing := &side{name: "heartbeat that writes", binary: "heartbeat", env: settingsOf(manifest.Heartbeat), event: floor.event, writes: 1}
+	reading := &side{name: "heartbeat that only reads", binary: "heartbeat", env: settingsOf(manifest.Heartbeat), event: p.recentHeartbeat(ctx)}
 	login, err := p.loginAfter(ctx, 2, loginsEach)
 	if err != nil {
 		return err
@@ -48,7 +51,7 @@ func measureFunctions(ctx context.Context, dir string, r *report) error {
 	e := &endpoint{store: p.Store}
 	server := httptest.NewServer(e)
 	defer server.Close()
-	sides := []*side{floor, reading, writing, login, veteran}
+	sides := []*side{floor, tuned, reading, writing, login, veteran}
 	if err := (rig{dir, e, lambdaEnv(server.URL)}).measure(ctx, sides); err != nil {
 		return err
 	}
@@ -72,6 +75,14 @@ func measureFunctions(ctx context.Context, dir string, r *report) error {
 		r.detail("%s\t%v\t%v\t%.1f MB", s.name, s.warm, s.cold, s.peakMB)
 	}
 	return nil
+}
+
+// settingsOf returns the runtime settings that the stack gives a function.
+func settingsOf(f *manifest.Function) (env []string) {
+	for name, value := range plan.Runtime(f) {
+		env = append(env, name+"="+string(value))
+	}
+	return env
 }
 
 func lambdaEnv(endpointURL string) []string {
@@ -115,7 +126,7 @@ func (p product) loginAfter(ctx context.Context, user, logins int) (*side, error
 	}
 	v := visitor{user: user}
 	return &side{
-		name: fmt.Sprintf("login after %d others", logins), binary: "login", writes: 1,
+		name: fmt.Sprintf("login after %d others", logins), binary: "login", env: settingsOf(manifest.Login), writes: 1,
 		event: func() ([]byte, error) { return eventOf(manifest.PostLogin, v, p.key, v.loginBody()) },
 	}, p.Services.Drain(ctx)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -16,7 +17,7 @@ import (
 )
 
 const (
-	coldStarts = 101
+	coldStarts = 201
 	warmRounds = 100
 	// perTurn is short, so that whatever else the machine does falls on all sides alike.
 	perTurn = 50
@@ -106,10 +107,18 @@ func (r rig) turn(p *lambdarun.Process, s *side) error {
 	return err
 }
 
+// turns shuffles each round, because a binary runs faster straight after itself.
+func turns(rounds, sides int) (order []int) {
+	for range rounds {
+		order = append(order, rand.Perm(sides)...)
+	}
+	return order
+}
+
 // measure gives the sides turns, cold and then warm.
 func (r rig) measure(ctx context.Context, sides []*side) error {
-	for i := range coldStarts * len(sides) {
-		if err := r.coldStart(ctx, sides[i%len(sides)]); err != nil {
+	for _, i := range turns(coldStarts, len(sides)) {
+		if err := r.coldStart(ctx, sides[i]); err != nil {
 			return err
 		}
 	}
@@ -129,8 +138,8 @@ func (r rig) measure(ctx context.Context, sides []*side) error {
 		}
 		processes[i], s.warm = p, timing{cpu: -warmingUp}
 	}
-	for i := range warmRounds * len(sides) {
-		if err := r.turn(processes[i%len(sides)], sides[i%len(sides)]); err != nil {
+	for _, i := range turns(warmRounds, len(sides)) {
+		if err := r.turn(processes[i], sides[i]); err != nil {
 			return err
 		}
 	}

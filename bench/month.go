@@ -26,19 +26,21 @@ const (
 type sample struct {
 	product
 	*meter
-	mails int
+	// roaming has one session in six change network halfway.
+	roaming bool
+	mails   int
 	// dearestSweep is the most that one sweep used, apart from what grows with users.
 	dearestSweep usage
 }
 
-func liveMonth(ctx context.Context, dir string) (*sample, error) {
+func liveMonth(ctx context.Context, dir string, roaming bool) (*sample, error) {
 	m := newMeter()
 	p, err := startProduct(ctx, localstack.Options{Data: dir, NoSync: true, WrapStore: m.wrap})
 	if err != nil {
 		return nil, err
 	}
 	defer p.Close()
-	s, began := &sample{product: p, meter: m}, p.Now()
+	s, began := &sample{product: p, meter: m, roaming: roaming}, p.Now()
 	for n := range loginsEach {
 		p.CatchUp(began.Add(time.Duration(n) * month / loginsEach))
 		if err := s.sit(ctx, n); err != nil {
@@ -51,12 +53,12 @@ func liveMonth(ctx context.Context, dir string) (*sample, error) {
 }
 
 // visitorAt is where a user is during their nth session. One session in three
-// is on the phone, and every other one of those changes network halfway.
-func visitorAt(user, n, beat int) visitor {
+// is on their phone.
+func (s *sample) visitorAt(user, n, beat int) visitor {
 	v := visitor{user: user}
 	if (user+n)%3 == 0 {
 		v.device = 1
-		if n%2 == 0 && beat > beatsEach/2 {
+		if s.roaming && n%2 == 0 && beat > beatsEach/2 {
 			v.network = 1
 		}
 	}
@@ -71,7 +73,7 @@ func (s *sample) sit(ctx context.Context, n int) error {
 		beat := int(passed / beatEvery)
 		for user := 0; user < sampleUsers && passed%beatEvery == 0 && beat <= beatsEach; user++ {
 			var err error
-			if v := visitorAt(user, n, beat); beat == 0 {
+			if v := s.visitorAt(user, n, beat); beat == 0 {
 				s.invoked(manifest.Login)
 				tokens[user], err = s.login(ctx, v)
 			} else {

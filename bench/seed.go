@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"os"
 	"path/filepath"
 	"time"
@@ -14,6 +15,9 @@ import (
 	"sessionguard/shared/session"
 	"sessionguard/shared/table/bolt"
 )
+
+// seedBatch keeps the streams short, as their readers would.
+const seedBatch = 1000
 
 // seed fills a data directory with real logins, all at one time, and returns
 // their tokens. The streams are marked as read, so detection has no backlog to
@@ -33,24 +37,22 @@ func seed(ctx context.Context, dir string, sessions int, at time.Time) ([]string
 		return nil, err
 	}
 	tokens := make([]string, sessions)
-	logins, running := errgroup.WithContext(ctx)
-	logins.SetLimit(512)
-	for i := 0; i < sessions && running.Err() == nil; i++ {
-		logins.Go(func() error {
-			v := visitor{user: i}
-			grant, err := d.Sessions.Login(running, session.Login{
-				Tenant: tenantID, UserID: v.userID(), DeviceID: v.deviceID(),
-				Client: session.Client{DeviceType: "web", Address: v.address(), UserAgent: v.userAgent()},
+	for first := 0; first < sessions; first += seedBatch {
+		var logins errgroup.Group
+		for i := first; i < min(first+seedBatch, sessions); i++ {
+			logins.Go(func() error {
+				v := visitor{user: i}
+				grant, err := d.Sessions.Login(ctx, session.Login{
+					Tenant: tenantID, UserID: v.userID(), DeviceID: v.deviceID(),
+					Client: session.Client{DeviceType: "web", Address: v.address(), UserAgent: v.userAgent()},
+				})
+				tokens[i] = grant.Token
+				return err
 			})
-			tokens[i] = grant.Token
-			return err
-		})
-	}
-	if err := logins.Wait(); err != nil {
-		return nil, err
-	}
-	if err := skipStreams(ctx, db); err != nil {
-		return nil, err
+		}
+		if err := errors.Join(logins.Wait(), skipStreams(ctx, db)); err != nil {
+			return nil, err
+		}
 	}
 	// Otherwise the first heartbeat to write would wait for all of this to reach the disk.
 	file, err := os.Open(path)
