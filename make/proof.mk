@@ -13,7 +13,7 @@ soak: ## Check OPERATIONS=100000 operations under faults, and run the models lon
 fuzz: ## Fuzz each parser for FUZZTIME=10s
 	@set -e; grep -ro --include '*_test.go' '^func Fuzz[A-Za-z]*' shared | while IFS=' :' read -r file _ target; do \
 		echo "$$target in $${file%/*}"; \
-		go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) ./$${file%/*}; \
+		go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./$${file%/*}; \
 	done
 
 schemathesis: $(SCHEMATHESIS_HOME)/installed ## Send generated requests to a local server, and check the answers

@@ -10,6 +10,7 @@ import (
 	"sessionguard/shared/keys"
 	"sessionguard/shared/notice"
 	"sessionguard/shared/pin"
+	"sessionguard/shared/risk/stored"
 	"sessionguard/shared/session"
 	"sessionguard/shared/strike"
 	"sessionguard/shared/table"
@@ -78,8 +79,8 @@ func (a *account) checkSessions(b books) {
 		}
 	}
 	var slots []string
-	for _, stored := range docs[session.Account](a.world, b["account"]) {
-		for _, s := range stored.Live {
+	for _, held := range docs[session.Account](a.world, b["account"]) {
+		for _, s := range held.Live {
 			slots = append(slots, s.ID(keys.UserOf(tenantID, a.user)))
 		}
 	}
@@ -110,28 +111,40 @@ func (a *account) checkAlerts(b books) {
 	} {
 		a.wantCount(a.user, kind, len(b[kind]), want)
 	}
+	for _, profile := range docs[stored.Profile](a.world, b["profile"]) {
+		records := b[session.RecordKind]
+		if last := keys.Time(records[len(records)-1].Key.SK[len(session.RecordPrefix):]); profile.Through.Time().Before(last) {
+			a.violate("the profile of %s ends at %v, before the login at %v", a.user, profile.Through.Time(), last)
+		}
+	}
 	a.figures.add("alerts", len(b["alert"]))
 }
 
-// checkRest checks what holds for every partition.
-func (w *world) checkRest(partition string, b books) {
-	if len(b["staff"]) > 0 {
-		w.wantCount(partition, "lock mails", len(b["delivery"]), len(b[string(pin.Locked)]))
-	}
-	for _, d := range docs[delivery.Delivery](w, b["delivery"]) {
-		// Only a try whose outcome could not be stored may be made again.
-		sent := w.sent[d.ID]
-		if d.Status != delivery.Sent || sent == 0 || sent > d.Attempts {
-			w.violate("delivery %s is %s (%s) after %d tries, and arrived %d times", d.ID, d.Status, d.LastError, d.Attempts, sent)
+// checkTotals checks what holds across users.
+func (w *world) checkTotals(all map[string]books) {
+	deliveries, counted := 0, 0
+	for partition, b := range all {
+		if len(b["staff"]) > 0 {
+			w.wantCount(partition, "lock mails", len(b["delivery"]), len(b[string(pin.Locked)]))
 		}
-		w.figures.add("deliveries", 1)
-		w.figures.add("deliveries that arrived more than once", min(max(sent-1, 0), 1))
-	}
-	for _, items := range b {
-		for _, item := range items {
-			if item.Text(table.ByType.AttrPK()) != "" {
-				w.figures.add("audit events", 1)
+		for _, marks := range docs[[]string](w, b["allowance"]) {
+			counted += len(marks)
+		}
+		for _, d := range docs[delivery.Delivery](w, b["delivery"]) {
+			// Only a try whose outcome could not be stored may be made again.
+			sent := w.sent[d.ID]
+			if deliveries++; d.Status != delivery.Sent || sent == 0 || sent > d.Attempts {
+				w.violate("delivery %s is %s (%s) after %d tries, and arrived %d times", d.ID, d.Status, d.LastError, d.Attempts, sent)
 			}
+			w.figures.add("deliveries that arrived more than once", min(max(sent-1, 0), 1))
 		}
 	}
+	w.wantCount("the tenant", "mails counted against a cap", counted, deliveries)
+	for key, puts := range w.written.keys[table.Events] {
+		if puts > 1 {
+			w.violate("the audit event %v was overwritten", key)
+		}
+	}
+	w.figures.add("deliveries", deliveries)
+	w.figures.add("audit events", len(w.written.items(w.t, w.direct, table.Events)))
 }

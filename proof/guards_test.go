@@ -3,6 +3,7 @@ package proof
 import (
 	"context"
 	"flag"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -17,7 +18,7 @@ var otherGuards = flag.String("without", "", "also take away these guards: kinds
 // stands for all audit events. It also holds each commit back, so that rivals overlap.
 func without(kinds []string) func(table.Store) table.Store {
 	return func(store table.Store) table.Store {
-		return committing{store, func(ctx context.Context, writes []table.Write) error {
+		return committing{torn{store}, func(ctx context.Context, writes []table.Write) error {
 			writes = slices.Clone(writes)
 			for i, w := range writes {
 				if slices.Contains(kinds, w.Set[table.AttrKind].Text()) || w.In == table.Events && slices.Contains(kinds, "event") {
@@ -30,6 +31,22 @@ func without(kinds []string) func(table.Store) table.Store {
 	}
 }
 
+// torn reads the last key of a batch a moment before the others, as DynamoDB may.
+type torn struct{ table.Store }
+
+func (s torn) GetMany(ctx context.Context, in table.Name, keys []table.Key) ([]table.Item, error) {
+	if len(keys) < 2 {
+		return s.Store.GetMany(ctx, in, keys)
+	}
+	last, err := s.Get(ctx, in, keys[len(keys)-1])
+	if err != nil {
+		return nil, err
+	}
+	time.Sleep(rand.N(4 * time.Millisecond))
+	items, err := s.Store.GetMany(ctx, in, keys[:len(keys)-1])
+	return append(items, last), err
+}
+
 // Each guard has to be missed, and by a check that speaks of what it guards.
 func TestTheChecksFailWithoutEachGuard(t *testing.T) {
 	if testing.Short() {
@@ -37,13 +54,15 @@ func TestTheChecksFailWithoutEachGuard(t *testing.T) {
 	}
 	t.Parallel()
 	guards := map[string]string{
-		"account":  "not linearizable",
-		"staff":    "wrong PINs were compared",
-		"rate":     "passed the rate limit",
-		"strikes":  "strikes in the ledger",
-		"delivery": "arrived",
-		// These back each other up, so only all of them together are missed.
-		"rule-memory+alert+event": "",
+		"account":     "not linearizable",
+		"staff":       "wrong PINs were compared",
+		"rate":        "passed the rate limit",
+		"strikes":     "strikes in the ledger",
+		"delivery":    "arrived",
+		"device":      "logins counted on devices",
+		"event":       "overwritten",
+		"rule-memory": "alert",
+		"allowance":   "counted against a cap",
 	}
 	for kinds := range strings.SplitSeq(*otherGuards, ",") {
 		if kinds != "" {
@@ -52,7 +71,7 @@ func TestTheChecksFailWithoutEachGuard(t *testing.T) {
 	}
 	for kinds, symptom := range guards {
 		t.Run(kinds, func(t *testing.T) {
-			const rounds = 10
+			const rounds = 40
 			for seed := range uint64(rounds) {
 				w := newWorld(t, setting{seed: seed, wrap: without(strings.Split(kinds, "+"))})
 				w.round(4, 8)

@@ -46,9 +46,7 @@ func (w *world) round(users, requests int) {
 		a.checkSessions(b)
 		a.checkAlerts(b)
 	}
-	for partition, b := range all {
-		w.checkRest(partition, b)
-	}
+	w.checkTotals(all)
 }
 
 func TestHistoriesAreLinearizable(t *testing.T) {

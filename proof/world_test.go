@@ -216,10 +216,11 @@ func (h *countingHasher) Sum(_ context.Context, _ pin.Cost, input, salt []byte) 
 	return slices.Concat(input, salt), nil
 }
 
-// recorded remembers the keys that were written, since no store can be scanned.
+// recorded remembers the keys that were written, since no store can be scanned,
+// and how many puts of each are known to have succeeded.
 type recorded struct {
 	mu   sync.Mutex
-	keys map[table.Name]map[table.Key]bool
+	keys map[table.Name]map[table.Key]int
 }
 
 // committing is a store with its Commit replaced.
@@ -234,15 +235,20 @@ func (c committing) Commit(ctx context.Context, writes ...table.Write) error {
 
 func (r *recorded) wrap(store table.Store) table.Store {
 	return committing{store, func(ctx context.Context, writes []table.Write) error {
+		err := store.Commit(ctx, writes...)
 		r.mu.Lock()
+		defer r.mu.Unlock()
 		if r.keys == nil {
-			r.keys = map[table.Name]map[table.Key]bool{table.State: {}, table.Events: {}}
+			r.keys = map[table.Name]map[table.Key]int{table.State: {}, table.Events: {}}
 		}
 		for _, w := range writes {
-			r.keys[w.In][w.Key] = true
+			puts := r.keys[w.In][w.Key]
+			if err == nil && w.Action == table.Put {
+				puts++
+			}
+			r.keys[w.In][w.Key] = puts
 		}
-		r.mu.Unlock()
-		return store.Commit(ctx, writes...)
+		return err
 	}}
 }
 
