@@ -111,9 +111,15 @@ func wantKept(t *testing.T, path string, then, now any) {
 		for i, value := range oldList {
 			wantKept(t, fmt.Sprint(path, ".", i), value, list[i])
 		}
-	case isList || then != now:
+	case isList || then != now && !sameInstant(then, now):
 		t.Errorf("%s was %v, and is %v", path, then, now)
 	}
+}
+
+func sameInstant(then, now any) bool {
+	a, errA := time.Parse(time.RFC3339, fmt.Sprint(then))
+	b, errB := time.Parse(time.RFC3339, fmt.Sprint(now))
+	return errA == nil && errB == nil && a.Equal(b)
 }
 
 // walk visits the files under a directory whose names end in a suffix.
