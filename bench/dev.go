@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -21,10 +22,10 @@ import (
 
 const (
 	connections = 32
-	devRounds   = 15
-	readsATurn  = 3000
+	devRounds   = 39
+	readsATurn  = 2000
 	// writesATurn lets each session of the smaller crowd write once at most.
-	writesATurn = 640
+	writesATurn = 256
 )
 
 // A crowd is the dev server with many live sessions.
@@ -32,6 +33,7 @@ type crowd struct {
 	*localstack.Runner
 	table.Store
 	heartbeats []string // one request for each session
+	conns      []net.Conn
 	sent       int
 	commits    atomic.Int64
 }
@@ -51,18 +53,13 @@ func requestText(route *manifest.Route, headers string) string {
 // load sends n requests, one at a time on each connection, and returns how many
 // were answered a second. The client is bare, because its own time would hide
 // the difference between two routes.
-func (c *crowd) load(ctx context.Context, requests []string, n int, wantWrites bool) (float64, error) {
+func (c *crowd) load(requests []string, n int, wantWrites bool) (float64, error) {
 	var next atomic.Int64
-	group, ctx := errgroup.WithContext(ctx)
+	var group errgroup.Group
 	before, began := c.commits.Load(), time.Now()
-	for range connections {
+	for _, conn := range c.conns {
 		group.Go(func() error {
-			conn, err := new(net.Dialer).DialContext(ctx, "tcp", strings.TrimPrefix(c.URL, "http://"))
-			if err != nil {
-				return err
-			}
-			defer conn.Close()
-			err = conn.SetDeadline(began.Add(time.Minute))
+			err := conn.SetDeadline(began.Add(time.Minute))
 			answers := bufio.NewReader(conn)
 			for i := int(next.Add(1)); err == nil && i <= n; i = int(next.Add(1)) {
 				err = exchange(conn, answers, requests[(c.sent+i)%len(requests)])
@@ -74,9 +71,11 @@ func (c *crowd) load(ctx context.Context, requests []string, n int, wantWrites b
 		return 0, err
 	}
 	rate := float64(n) / time.Since(began).Seconds()
-	c.sent += n
+	if len(requests) > 1 {
+		c.sent += n
+	}
 	if wrote := int(c.commits.Load() - before); wantWrites && wrote != n || !wantWrites && wrote != 0 {
-		return 0, fmt.Errorf("%d of %d requests wrote: the machine is too busy to keep the two cases apart", wrote, n)
+		return 0, fmt.Errorf("%d of %d requests wrote, so the two cases are mixed", wrote, n)
 	}
 	return rate, nil
 }
@@ -110,14 +109,23 @@ func measureDev(ctx context.Context, dir string, r *report) error {
 	}
 	for _, c := range []*crowd{small, large} {
 		var err error
+		// With the clock behind the logins, no write falls due however long the reads take.
 		c.Runner, err = localstack.Start(ctx, localstack.Options{
-			Data: filepath.Join(dir, fmt.Sprint(len(c.heartbeats))), Rewind: time.Since(seeded),
+			Data: filepath.Join(dir, fmt.Sprint(len(c.heartbeats))), Rewind: time.Since(seeded) + time.Hour,
 			WrapStore: func(store table.Store) table.Store { c.Store = store; return c },
 		})
 		if err != nil {
 			return err
 		}
 		defer c.Close()
+		for range connections {
+			conn, err := new(net.Dialer).DialContext(ctx, "tcp", strings.TrimPrefix(c.URL, "http://"))
+			if err != nil {
+				return err
+			}
+			defer conn.Close()
+			c.conns = append(c.conns, conn)
+		}
 	}
 
 	r.detail("\nRequests a second on dev\t/healthz\t10,000 sessions\t100,000 sessions")
@@ -128,16 +136,16 @@ func measureDev(ctx context.Context, dir string, r *report) error {
 	}{{"only read", readsATurn, false}, {"all write", writesATurn, true}} {
 		var health, few, many, share, slowdown []float64
 		for range devRounds {
-			h, err := large.load(ctx, []string{requestText(manifest.GetHealth, "")}, readsATurn, false)
+			h, err := small.load([]string{requestText(manifest.GetHealth, "")}, readsATurn, false)
 			if err != nil {
 				return err
 			}
-			s, err := small.load(ctx, small.heartbeats, kind.requests, kind.writes)
+			s, err := small.load(small.heartbeats, kind.requests, kind.writes)
 			if err != nil {
 				return err
 			}
-			l, err := large.load(ctx, large.heartbeats, kind.requests, kind.writes)
-			if err != nil {
+			l, err := large.load(large.heartbeats, kind.requests, kind.writes)
+			if err := cmp.Or(err, ctx.Err()); err != nil {
 				return err
 			}
 			health, few, many = append(health, h), append(few, s), append(many, l)
