@@ -143,7 +143,7 @@ func TestModulesBeyondTheLimitShareOneSeries(t *testing.T) {
 	}
 }
 
-func TestCountingAndSweepingASessionTakesFourSmallWrites(t *testing.T) {
+func TestCountingAndSweepingASessionTakesThreeSmallWrites(t *testing.T) {
 	t.Parallel()
 	tn, spy := spied(t, localstack.Options{})
 	var mu sync.Mutex
@@ -168,7 +168,7 @@ func TestCountingAndSweepingASessionTakesFourSmallWrites(t *testing.T) {
 	wantSeries(tn, tn.Key, map[string]int{"terminated idle": 1})
 	mu.Lock()
 	defer mu.Unlock()
-	if units != 4 {
+	if units != 3 {
 		t.Errorf("%d write units", units)
 	}
 }

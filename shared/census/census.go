@@ -31,6 +31,7 @@ type Census struct {
 	// wall is the machine's clock, by which invocations time out.
 	wall  func() time.Time
 	seals cache.Recent[time.Time]
+	heard memory
 }
 
 // New returns a census.

@@ -26,15 +26,15 @@ const (
 	checkedPerCount = 100
 )
 
-// An entry holds a session's last heartbeat as of the last look at its
-// account. It holds no deadline, so a change of settings applies at once.
+// An entry holds a time at which its session was heard from: its login, or what
+// [memory] adds. It holds no deadline, so a change of settings applies at once.
 type entry struct {
 	id, module string
 	seen       clock.Micros
 }
 
-func entryOf(item table.Item) entry {
-	return entry{item.Key.SK, item.Text(attrModule), clock.Micros(item.Int(attrSeen))}
+func (c *Census) entryOf(item table.Item) entry {
+	return entry{item.Key.SK, item.Text(attrModule), max(clock.Micros(item.Int(attrSeen)), c.heard.seen(item.Key.SK))}
 }
 
 // due reports whether the session is over unless it has been heard from since.
@@ -46,8 +46,8 @@ func entryKey(tenantID, id string) table.Key {
 	return table.Key{PK: keys.Shard(liveList, tenantID, id), SK: id}
 }
 
-func (e entry) put(tenantID string, condition table.Cond) table.Write {
-	return table.Write{Action: table.Put, In: table.State, Key: entryKey(tenantID, e.id), If: condition, Set: table.Attrs{
+func (e entry) insert(tenantID string) table.Write {
+	return table.Write{Action: table.Put, In: table.State, Key: entryKey(tenantID, e.id), If: table.IfNew(), Set: table.Attrs{
 		table.AttrKind: table.Text(liveList), attrModule: table.Text(e.module), attrSeen: table.Int(int64(e.seen)),
 	}}
 }
@@ -62,7 +62,7 @@ func (c *Census) enter(ctx context.Context, e audit.Event) error {
 		return err
 	}
 	fresh := entry{e.SessionID, opening.Module, clock.At(e.At)}
-	if err := table.CommitOnce(ctx, c.store, fresh.put(t.ID, table.IfNew())); err != nil {
+	if err := table.CommitOnce(ctx, c.store, fresh.insert(t.ID)); err != nil {
 		return err
 	}
 	// The session's end may have been handled first. Looking after the write
@@ -98,8 +98,7 @@ func (c *Census) check(ctx context.Context, t tenant.Tenant, entries []entry) (l
 			stored = append(stored, events...)
 		default:
 			if live = append(live, e); e.due(t, now) {
-				e.seen = slot.Seen
-				err = table.CommitOnce(ctx, c.store, e.put(t.ID, table.IfExists()))
+				c.heard.note(e.id, slot.Seen, slot.Lapse(t).At, now)
 			}
 		}
 		if err != nil {
@@ -136,7 +135,7 @@ func (c *Census) Sweep(ctx context.Context, tenantID string) error {
 			if err != nil {
 				return err
 			}
-			if e := entryOf(item); e.due(t, now) {
+			if e := c.entryOf(item); e.due(t, now) {
 				due = append(due, e)
 			}
 		}
@@ -169,7 +168,7 @@ func (c *Census) Live(ctx context.Context, tenantID string) (map[string]int64, e
 			if err != nil {
 				return err
 			}
-			e := entryOf(item)
+			e := c.entryOf(item)
 			switch _, cut := t.CutOff(e.module, keys.Time(e.id)); {
 			case cut: // its job records it
 			case e.due(t, now) && len(due) < checkedPerCount:
