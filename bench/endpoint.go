@@ -48,7 +48,7 @@ func (e *endpoint) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 	w.Header().Set("Content-Type", "application/x-amz-json-1.0")
 	w.Header().Set("X-Amz-Crc32", strconv.FormatUint(uint64(crc32.ChecksumIEEE(answer)), 10))
-	_, _ = w.Write(answer) //nolint:gosec // JSON, for the SDK; a function that misses it fails
+	_, _ = w.Write(answer) // a function that misses it fails
 }
 
 func (e *endpoint) read(ctx context.Context, request []byte) ([]byte, error) {

@@ -110,7 +110,7 @@ func (r rig) turn(p *lambdarun.Process, s *side) error {
 // turns shuffles each round, because a binary runs faster straight after itself.
 func turns(rounds, sides int) (order []int) {
 	for range rounds {
-		order = append(order, rand.Perm(sides)...)
+		order = append(order, rand.Perm(sides)...) //nolint:gosec // the order needs no secrecy
 	}
 	return order
 }
