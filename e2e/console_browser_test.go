@@ -51,14 +51,20 @@ func TestTheConsoleOverTheDemoInABrowser(t *testing.T) {
 	t.Cleanup(func() { _ = runner.Close() })
 	c := localtest.NewClient(t, runner.URL)
 	tn := &Tenant{Client: c, ID: "dev", Key: c.Do("POST /dev/tenants", "", J{"tenant_id": "dev"}).Want(200).Text("api_key")}
-	risky := tn.Call("GET /v1/admin/sessions?q="+url.QueryEscape("score>=600 anomaly:impossible_travel"), nil).Want(200).Get("sessions.0")
-	user := url.QueryEscape(risky.Get("user_id").Str)
+
+	// What the week holds depends on today's date, so the pages also get a case of their own.
+	const user = "user-301"
+	var risky localtest.Session
+	for i, country := range []string{"ES", "ES", "ES", "ES", "JP"} {
+		risky = tn.Open(user, fmt.Sprint(i), J{"user_agent": localtest.Safari, "location": J{"country": country}, "replace_session_ids": []string{risky.ID}})
+	}
+	tn.Drain()
 
 	p := openConsole(browser, tn)
 	for _, page := range []struct{ name, query, has string }{
 		{"overview", "", "#feed li"},
 		{"sessions", "", "tr[data-row]"},
-		{"session", "?id=" + risky.Get("id").Str, ".points"},
+		{"session", "?id=" + risky.ID, ".points"},
 		{"user", "?id=" + user, "tr[data-row]"},
 		{"reviews", "", "[value=fraud]"},
 		{"map", "", ".world a"},
