@@ -250,6 +250,7 @@ func TestHistoryPagesAndFilters(t *testing.T) {
 		tn.Call("GET /v1/audit/history?type=SESSION_CREATED&from="+times[9]+"&to="+times[7], nil).Want(200, "events.#", 3, "next_cursor", "")
 		tn.Call("GET /v1/audit/history?type=SESSION_CREATED&session_id="+opened[3], nil).Want(200, "events.#", 1)
 		tn.Call("GET /v1/audit/history?cursor=junk", nil).Want(400, "field", "cursor")
+		tn.Call("GET /v1/audit/history?type=%E9", nil).Want(400, "field", "type")
 		tn.Call("GET /v1/audit/history?from=yesterday", nil).Want(400, "field", "from")
 	})
 }

@@ -3,7 +3,6 @@ package main
 
 import (
 	"sessionguard/shared/api/alerts"
-	"sessionguard/shared/auth"
 	"sessionguard/shared/auth/provider"
 	"sessionguard/shared/deployed"
 	"sessionguard/shared/geo/s3geo"
@@ -14,7 +13,7 @@ import (
 
 func main() {
 	env := deployed.Load()
-	env.Tokens = provider.NewVerifier(auth.NewIssuers(env.Store, env.Tenants, env.Now), env.Now)
+	env.Tokens = provider.ForTenants(env.Store, env.Tenants, env.Now)
 	geo := s3geo.New(env.AWS, deployed.Setting(manifest.GeoData.Env()))
 	env.Serve(alerts.Routes(manager.Ring(env.AWS, deployed.Setting(manifest.WebhookKey.Env())), webhook.Guard{}, geo.Lookup))
 }

@@ -3,7 +3,6 @@ package main
 
 import (
 	"sessionguard/shared/api/jobs"
-	"sessionguard/shared/auth"
 	"sessionguard/shared/auth/provider"
 	"sessionguard/shared/blob/s3"
 	"sessionguard/shared/deployed"
@@ -12,6 +11,6 @@ import (
 
 func main() {
 	env := deployed.Load()
-	env.Tokens = provider.NewVerifier(auth.NewIssuers(env.Store, env.Tenants, env.Now), env.Now)
+	env.Tokens = provider.ForTenants(env.Store, env.Tenants, env.Now)
 	env.Serve(jobs.Routes(s3.New(env.AWS, deployed.Setting(manifest.ExportFiles.Env()))))
 }

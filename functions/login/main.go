@@ -5,7 +5,6 @@ import (
 	"os"
 
 	"sessionguard/shared/api/login"
-	"sessionguard/shared/auth"
 	"sessionguard/shared/auth/provider"
 	"sessionguard/shared/deployed"
 	"sessionguard/shared/geo/cloudfront"
@@ -15,7 +14,7 @@ import (
 
 func main() {
 	env := deployed.Load()
-	env.Tokens = provider.NewVerifier(auth.NewIssuers(env.Store, env.Tenants, env.Now), env.Now)
+	env.Tokens = provider.ForTenants(env.Store, env.Tenants, env.Now)
 	geo := s3geo.New(env.AWS, deployed.Setting(manifest.GeoData.Env()))
 	origin := deployed.Must(cloudfront.ParseOrigin(os.Getenv(manifest.EnvCloudFrontSecret)))
 	env.Serve(login.Routes(geo.Lookup, origin))

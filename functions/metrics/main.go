@@ -3,13 +3,12 @@ package main
 
 import (
 	"sessionguard/shared/api/metrics"
-	"sessionguard/shared/auth"
 	"sessionguard/shared/auth/provider"
 	"sessionguard/shared/deployed"
 )
 
 func main() {
 	env := deployed.Load()
-	env.Tokens = provider.NewVerifier(auth.NewIssuers(env.Store, env.Tenants, env.Now), env.Now)
+	env.Tokens = provider.ForTenants(env.Store, env.Tenants, env.Now)
 	env.Serve(metrics.Routes)
 }

@@ -4,7 +4,6 @@ package main
 import (
 	"sessionguard/shared/api/devices"
 	"sessionguard/shared/api/explorer"
-	"sessionguard/shared/auth"
 	"sessionguard/shared/auth/provider"
 	"sessionguard/shared/deployed"
 	"sessionguard/shared/gateway"
@@ -14,7 +13,7 @@ import (
 
 func main() {
 	env := deployed.Load()
-	env.Tokens = provider.NewVerifier(auth.NewIssuers(env.Store, env.Tenants, env.Now), env.Now)
+	env.Tokens = provider.ForTenants(env.Store, env.Tenants, env.Now)
 	keys := manager.Ring(env.AWS, deployed.Setting(manifest.PageKeys.Env()))
 	env.Serve(func(a *gateway.API, d gateway.Deps) {
 		devices.Routes(a, d, keys)

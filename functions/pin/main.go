@@ -3,7 +3,6 @@ package main
 
 import (
 	"sessionguard/shared/api/staff"
-	"sessionguard/shared/auth"
 	"sessionguard/shared/auth/provider"
 	"sessionguard/shared/deployed"
 	"sessionguard/shared/manifest"
@@ -13,7 +12,7 @@ import (
 
 func main() {
 	env := deployed.Load()
-	env.Tokens = provider.NewVerifier(auth.NewIssuers(env.Store, env.Tenants, env.Now), env.Now)
+	env.Tokens = provider.ForTenants(env.Store, env.Tenants, env.Now)
 	peppers := manager.Ring(env.AWS, deployed.Setting(manifest.Pepper.Env()))
 	env.Serve(staff.Routes(peppers, pin.NewArgon2(1)))
 }

@@ -5,7 +5,6 @@ import (
 	"os"
 
 	"sessionguard/shared/api/investigate"
-	"sessionguard/shared/auth"
 	"sessionguard/shared/auth/provider"
 	"sessionguard/shared/deployed"
 	"sessionguard/shared/manifest"
@@ -15,7 +14,7 @@ import (
 
 func main() {
 	env := deployed.Load()
-	env.Tokens = provider.NewVerifier(auth.NewIssuers(env.Store, env.Tenants, env.Now), env.Now)
+	env.Tokens = provider.ForTenants(env.Store, env.Tenants, env.Now)
 	routes := investigate.Routes
 	if url := os.Getenv(manifest.EnvOpenSearch); url != "" {
 		source := search.Table{Store: env.Store, Tenants: env.Tenants, Now: env.Now}

@@ -6,8 +6,6 @@ import (
 	"cmp"
 	"strings"
 	"sync"
-
-	"github.com/mileusna/useragent"
 )
 
 // Form is the kind of hardware, for choosing an icon.
@@ -77,24 +75,6 @@ func Describe(userAgent string, hints Hints) Agent {
 	}
 	remembered.agents[q] = agent
 	return agent
-}
-
-// CouldBe reports whether two requests could come from one browser. A family
-// that is unknown contradicts nothing. Nor does "request desktop site", which
-// makes iOS claim to be macOS and Android claim to be Linux.
-func (a Agent) CouldBe(b Agent) bool {
-	agree := func(x, y string) bool { return x == y || x == "" || y == "" }
-	return agree(a.Browser, b.Browser) && agree(desktopOf(a.OS), desktopOf(b.OS))
-}
-
-func desktopOf(os string) string {
-	switch os {
-	case useragent.IOS:
-		return useragent.MacOS
-	case useragent.Android:
-		return useragent.Linux
-	}
-	return os
 }
 
 var typeNames = map[string]string{

@@ -84,18 +84,6 @@ func TestDescribe(t *testing.T) {
 	}
 }
 
-func TestCouldBe(t *testing.T) {
-	for pair, want := range map[[2]string]bool{
-		{macSafari, iPhone + "Version/17.4 Mobile/15E148 Safari/604.1"}: true,
-		{android, linux + "Chrome/124.0.0.0 Safari/537.36"}:             true,
-		{windows, ""}: true, {windows, android}: false, {windows, windows + " Edg/124.0"}: false, {windows, "curl/8.5.0"}: false,
-	} {
-		if Parse(pair[0]).CouldBe(Parse(pair[1])) != want {
-			t.Errorf("%q: want %v", pair, want)
-		}
-	}
-}
-
 func TestHintsAreStoredSmall(t *testing.T) {
 	for _, brands := range []string{
 		`"Chromium";v="124", "Google Chrome";v="124", "Not-A.Brand";v="99"`, `"Not;A=Brand";v="8", "Google Chrome";v="128", "Chromium";v="128"`,

@@ -74,12 +74,25 @@ func checkJSON(body []byte) error {
 	return nil
 }
 
+// checkQuery refuses a broken pair, because dropping it would drop a filter.
+func checkQuery(raw string) error {
+	query, err := url.ParseQuery(raw)
+	if err != nil {
+		return fault.Invalid("query", "%v", err)
+	}
+	for name, values := range query {
+		if !utf8.ValidString(strings.Join(values, " ")) {
+			return fault.Invalid(strings.ToValidUTF8(name[:min(len(name), 100)], ""), "not valid UTF-8")
+		}
+	}
+	return nil
+}
+
 // requestOf takes path parameters as API Gateway matched them, and does not
 // route again: rawPath may carry a stage, and an id may hold a slash.
 func requestOf(ctx context.Context, event events.APIGatewayV2HTTPRequest, h http.Header, body []byte) (*http.Request, error) {
-	if _, err := url.ParseQuery(event.RawQueryString); err != nil {
-		// Dropping the broken pair would drop a filter.
-		return nil, fault.Invalid("query", "%v", err)
+	if err := checkQuery(event.RawQueryString); err != nil {
+		return nil, err
 	}
 	r := (&http.Request{
 		Method: event.RequestContext.HTTP.Method, Host: h.Get("Host"), Header: h,

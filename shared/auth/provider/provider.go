@@ -21,6 +21,7 @@ import (
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/session"
+	"sessionguard/shared/table"
 	"sessionguard/shared/tenant"
 )
 
@@ -50,6 +51,11 @@ func NewVerifier(issuers *auth.Issuers, now clock.Clock) *Verifier {
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}
 	return &Verifier{issuers, now, &signers{client: client, now: now}}
+}
+
+// ForTenants returns a verifier of the issuers that are registered in a store.
+func ForTenants(store table.Store, tenants *tenant.Directory, now clock.Clock) *Verifier {
+	return NewVerifier(auth.NewIssuers(store, tenants, now), now)
 }
 
 // Verify returns who a token says the caller is.
