@@ -2,6 +2,8 @@ package device
 
 import (
 	"strings"
+
+	"sessionguard/shared/clip"
 )
 
 // Hints is what a browser says of itself beyond its user agent. Each text may be
@@ -33,7 +35,7 @@ const longestName = 40
 
 func bare(value string) string {
 	value = strings.TrimSpace(strings.ReplaceAll(value, `"`, ""))
-	return strings.TrimSpace(strings.ToValidUTF8(value[:min(len(value), longestName)], ""))
+	return strings.TrimSpace(clip.Bytes(value, longestName))
 }
 
 // productOf picks the browser from a list that also names its engine and a

@@ -16,6 +16,7 @@ import (
 
 	"github.com/aws/aws-lambda-go/events"
 
+	"sessionguard/shared/clip"
 	"sessionguard/shared/fault"
 )
 
@@ -82,7 +83,7 @@ func checkQuery(raw string) error {
 	}
 	for name, values := range query {
 		if !utf8.ValidString(strings.Join(values, " ")) {
-			return fault.Invalid(strings.ToValidUTF8(name[:min(len(name), 100)], ""), "not valid UTF-8")
+			return fault.Invalid(clip.Bytes(name, 100), "not valid UTF-8")
 		}
 	}
 	return nil

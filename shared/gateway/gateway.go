@@ -18,6 +18,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"sessionguard/shared/auth"
+	"sessionguard/shared/clip"
 	"sessionguard/shared/clock"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/manifest"
@@ -61,7 +62,7 @@ func (c *Call) UserAgent() string { return ClipUserAgent(c.Header.Get("User-Agen
 
 // ClipUserAgent cuts a user agent to the length that is stored.
 func ClipUserAgent(userAgent string) string {
-	return strings.ToValidUTF8(userAgent[:min(len(userAgent), 512)], "")
+	return clip.Bytes(userAgent, 512)
 }
 
 // Handler is a Lambda function behind the HTTP API.

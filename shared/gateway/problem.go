@@ -15,6 +15,7 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"sessionguard/shared/clip"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/table"
 )
@@ -132,7 +133,7 @@ func invalidInput(status int, message string, errs ...error) huma.StatusError {
 		if _, inner, nested := strings.Cut(field, "."); nested {
 			field = inner
 		}
-		field = strings.ToValidUTF8(field[:min(len(field), 100)], "")
+		field = clip.Bytes(field, 100)
 		if p.Field == "" {
 			p.Field = field
 		}

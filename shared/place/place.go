@@ -6,7 +6,12 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+
+	"sessionguard/shared/clip"
 )
+
+// longestName bounds a city, region or ISP, in bytes.
+const longestName = 128
 
 // Place is what is known of an address. An unknown position is nil, never 0,0.
 type Place struct {
@@ -52,11 +57,9 @@ func (p Place) Reported() Place {
 	if onEarth := p.Latitude != nil && math.Abs(*p.Latitude) <= 90 && math.Abs(*p.Longitude) <= 180; !onEarth {
 		p.Latitude, p.Longitude, p.AccuracyKM = nil, nil, 0
 	}
-	p.City, p.Region, p.ISP = clip(p.City), clip(p.Region), clip(p.ISP)
+	p.City, p.Region, p.ISP = clip.Bytes(p.City, longestName), clip.Bytes(p.Region, longestName), clip.Bytes(p.ISP, longestName)
 	return p
 }
-
-func clip(text string) string { return strings.ToValidUTF8(text[:min(len(text), 128)], "") }
 
 // Clean returns the place with its country in upper case, and without a
 // position that is half given or is the 0,0 that databases use for unknown.

@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
+
+	"sessionguard/shared/clip"
 )
 
 // Set is one report. A client can lie, so a signal may raise a score and never
@@ -63,7 +64,7 @@ func (s Set) Readings() string {
 func (s Set) Clean() Set {
 	s.Bluetooth = slices.Clone(s.Bluetooth)
 	for i, hash := range s.Bluetooth {
-		s.Bluetooth[i] = strings.ToValidUTF8(hash[:min(len(hash), 64)], "")
+		s.Bluetooth[i] = clip.Bytes(hash, 64)
 	}
 	return s
 }

@@ -18,6 +18,7 @@ import (
 	"strings"
 
 	"sessionguard/shared/fault"
+	"sessionguard/shared/gateway"
 )
 
 //go:embed layout.html
@@ -126,16 +127,10 @@ func (p *Pages) Message(w http.ResponseWriter, m Message) error {
 	return p.Render(w, Page{Template: messagePage, Title: m.Title, Lang: m.Lang, Status: m.Status, Data: m})
 }
 
-var statuses = map[fault.Kind]int{
-	fault.BadInput: http.StatusBadRequest, fault.Unauthenticated: http.StatusUnauthorized, fault.Forbidden: http.StatusForbidden,
-	fault.Missing: http.StatusNotFound, fault.Conflict: http.StatusConflict, fault.TooLarge: http.StatusRequestEntityTooLarge,
-	fault.TooMany: http.StatusTooManyRequests, fault.Unavailable: http.StatusServiceUnavailable,
-}
-
 // Explain words an error in English. Anything but a refusal is logged and hidden.
 func Explain(r *http.Request, err error) Message {
 	if refusal, ok := errors.AsType[*fault.Error](err); ok {
-		return Message{Status: statuses[refusal.Kind], Icon: "alert", Title: "That didn’t work", Text: refusal.Detail}
+		return Message{Status: gateway.ProblemOf(r.Context(), refusal).Status, Icon: "alert", Title: "That didn’t work", Text: refusal.Detail}
 	}
 	slog.ErrorContext(r.Context(), "a page failed", "error", err)
 	return Message{Status: http.StatusServiceUnavailable, Icon: "alert", Title: "Something went wrong", Text: "The fault is on our side. Try again in a moment."}

@@ -16,6 +16,7 @@ import (
 	"github.com/go-jose/go-jose/v4"
 
 	"sessionguard/shared/auth"
+	"sessionguard/shared/clip"
 	"sessionguard/shared/clock"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/keys"
@@ -126,9 +127,9 @@ func (v *Verifier) issuerOf(ctx context.Context, c claims) (auth.Issuer, error) 
 func identify(i auth.Issuer, c claims, opener session.Opener) (auth.Identity, error) {
 	userClaim := cmp.Or(i.Claims.User, "sub")
 	id := auth.Identity{
-		Tenant: i.Tenant, UserID: c.text(userClaim), Opener: opener, Nonce: c.text("nonce"), Group: clip(c.text(i.Claims.Group), 64),
+		Tenant: i.Tenant, UserID: c.text(userClaim), Opener: opener, Nonce: c.text("nonce"), Group: clip.Bytes(c.text(i.Claims.Group), 64),
 		Contact: session.Contact{
-			Name: clip(c.text(cmp.Or(i.Claims.Name, "name")), 256), Locale: clip(c.text("locale"), 35), TimeZone: clip(c.text("zoneinfo"), 64),
+			Name: clip.Bytes(c.text(cmp.Or(i.Claims.Name, "name")), 256), Locale: clip.Bytes(c.text("locale"), 35), TimeZone: clip.Bytes(c.text("zoneinfo"), 64),
 		},
 	}
 	if id.UserID == "" || len(id.UserID) > 256 {
@@ -136,7 +137,7 @@ func identify(i auth.Issuer, c claims, opener session.Opener) (auth.Identity, er
 	}
 	// Alerts must not go to an address that anyone could have typed in.
 	if c.text("email_verified") != "false" {
-		id.Contact.Email = clip(c.text(cmp.Or(i.Claims.Email, "email")), 254)
+		id.Contact.Email = clip.Bytes(c.text(cmp.Or(i.Claims.Email, "email")), 254)
 	}
 
 	isAdmin := i.AdminRole != "" && slices.Contains(c.list(cmp.Or(i.Claims.Roles, "roles")), i.AdminRole)
@@ -155,5 +156,3 @@ func identify(i auth.Issuer, c claims, opener session.Opener) (auth.Identity, er
 	}
 	return id, nil
 }
-
-func clip(text string, most int) string { return strings.ToValidUTF8(text[:min(len(text), most)], "") }
