@@ -32,8 +32,7 @@ func (c *count) locked() bool { return !c.LockedUntil.IsZero() }
 func (c *count) catchUp(p policy.PIN, now time.Time) (abandoned int, began bool) {
 	for _, r := range slices.Clone(c.Pending) {
 		if now.Sub(r.At) >= abandonAfter {
-			c.settle(r.ID)
-			c.Settled = c.Settled[:len(c.Settled)-1] // its holder must not take this for its own write
+			c.release(r.ID) // not settled: its holder must not take this for its own write
 			abandoned++
 			began = c.fail(p, r.At) || began
 		}
@@ -55,9 +54,13 @@ func (c *count) holds(id string) bool {
 	return slices.ContainsFunc(c.Pending, func(r reservation) bool { return r.ID == id })
 }
 
+func (c *count) release(id string) {
+	c.Pending = slices.DeleteFunc(c.Pending, func(r reservation) bool { return r.ID == id })
+}
+
 func (c *count) settle(id string) {
 	const remembered = 24
-	c.Pending = slices.DeleteFunc(c.Pending, func(r reservation) bool { return r.ID == id })
+	c.release(id)
 	c.Settled = append(c.Settled[max(0, len(c.Settled)-remembered+1):], id)
 }
 

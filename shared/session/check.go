@@ -43,10 +43,11 @@ func (r *Registry) Check(ctx context.Context, text string) (Live, error) {
 // CheckFor is [Registry.Check] on behalf of a tenant, to whom another tenant's
 // token is no token at all.
 func (r *Registry) CheckFor(ctx context.Context, tenantID, text string) (Live, error) {
-	if tok, ok := parseToken(text); !ok || tok.owner.Tenant != tenantID {
+	tok, ok := parseToken(text)
+	if !ok || tok.owner.Tenant != tenantID {
 		return Live{}, errBadToken
 	}
-	return r.Check(ctx, text)
+	return r.check(ctx, tok, r.now())
 }
 
 // Recheck is [Registry.Check] for a caller that proved earlier that it holds

@@ -255,9 +255,10 @@ func (c *Change) seat(slot Slot, contact Contact, record Record, known table.Doc
 	// The device has its own version: it and the account are not read at one instant.
 	known.Value.use(record.Device, record.Client, at)
 	c.Also(saveDevice(c.Tenant.Policy, known))
-	c.auditAt(at, Created, record.ID, actor, record.opening())
+	details := record.opening()
+	c.auditAt(at, Created, record.ID, actor, details)
 	if record.Past.NewDevice() {
-		c.Audit(DeviceRegistered, record.ID, actor, record.opening())
+		c.Audit(DeviceRegistered, record.ID, actor, details)
 	}
 }
 
