@@ -5,13 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
-	"net"
 	"net/http"
-	"net/netip"
 	"strings"
 
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/loopback"
 )
 
 type devHandler func(*Runner, http.ResponseWriter, *http.Request) error
@@ -43,23 +42,14 @@ func (r *Runner) mountDev() {
 func onlyLocal(req *http.Request) error {
 	origin, site := req.Header.Get("Origin"), req.Header.Get("Sec-Fetch-Site")
 	switch {
-	case !isLoopback(req.RemoteAddr) || req.Header.Get("X-Forwarded-For") != "" || req.Header.Get("Forwarded") != "":
+	case !loopback.HostPort(req.RemoteAddr) || req.Header.Get("X-Forwarded-For") != "" || req.Header.Get("Forwarded") != "":
 		return fault.Denied("The /dev routes answer only on loopback, and not through a proxy.")
-	case !isLoopback(req.Host):
+	case !loopback.HostPort(strings.ToLower(req.Host)):
 		return fault.Denied("The /dev routes answer only to a loopback Host, such as 127.0.0.1.")
 	case origin != "" && origin != "http://"+req.Host, site != "" && site != "none" && site != "same-origin":
 		return fault.Denied("The /dev routes do not answer another site's pages.")
 	}
 	return nil
-}
-
-func isLoopback(hostPort string) bool {
-	host, _, err := net.SplitHostPort(hostPort)
-	if err != nil {
-		host = strings.Trim(hostPort, "[]")
-	}
-	address, _ := netip.ParseAddr(host)
-	return address.IsLoopback() || strings.EqualFold(host, "localhost")
 }
 
 // devJSON makes a handler of a function from one JSON body to another.

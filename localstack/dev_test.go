@@ -23,6 +23,7 @@ func TestDevRoutesAnswerOnlyThisMachine(t *testing.T) {
 		server.Do("POST /dev/tenants", "", body, header...).Want(http.StatusForbidden)
 	}
 	server.Do("POST /dev/tenants", "", body, "Origin", server.URL, "Sec-Fetch-Site", "same-origin").Want(http.StatusOK)
+	server.Do("POST /dev/tenants", "", body, "Host", "LocalHost:8080").Want(http.StatusOK)
 	server.Do("POST /dev/tenants", "", localtest.J{"tenant_id": "a#b"}).Want(http.StatusBadRequest, "field", "tenant_id")
 	server.Do("POST /dev/clock", "", localtest.J{"advance_seconds": -1}).Want(http.StatusBadRequest, "field", "advance_seconds")
 

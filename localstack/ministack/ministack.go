@@ -2,10 +2,11 @@
 package ministack
 
 import (
-	"net/netip"
 	"net/url"
 	"os"
 	"testing"
+
+	"sessionguard/shared/loopback"
 )
 
 // Env names the setting in which run.sh gives the emulator's URL.
@@ -29,17 +30,13 @@ func endpoint(t testing.TB, short bool) string {
 		t.Fatal(advice)
 	case value == "":
 		t.Skip(advice)
-	case !loopback(value):
+	case !onLoopback(value):
 		t.Fatalf("%s is %q, and tests talk only to a loopback URL like http://127.0.0.1:4566", Env, value)
 	}
 	return value
 }
 
-func loopback(endpoint string) bool {
+func onLoopback(endpoint string) bool {
 	u, err := url.Parse(endpoint)
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" {
-		return false
-	}
-	address, err := netip.ParseAddr(u.Hostname())
-	return u.Hostname() == "localhost" || err == nil && address.IsLoopback()
+	return err == nil && (u.Scheme == "http" || u.Scheme == "https") && loopback.Host(u.Hostname())
 }

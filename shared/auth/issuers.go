@@ -2,7 +2,6 @@ package auth
 
 import (
 	"context"
-	"net/netip"
 	"net/url"
 
 	"sessionguard/shared/audit"
@@ -10,6 +9,7 @@ import (
 	"sessionguard/shared/clock"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/keys"
+	"sessionguard/shared/loopback"
 	"sessionguard/shared/policy"
 	"sessionguard/shared/table"
 	"sessionguard/shared/tenant"
@@ -85,8 +85,7 @@ func SafeURL(raw string) bool {
 	if err != nil || u.Host == "" {
 		return false
 	}
-	address, _ := netip.ParseAddr(u.Hostname())
-	return u.Scheme == "https" || (u.Scheme == "http" && (address.IsLoopback() || u.Hostname() == "localhost"))
+	return u.Scheme == "https" || (u.Scheme == "http" && loopback.Host(u.Hostname()))
 }
 
 // Save trusts an issuer, or changes how its claims are read.

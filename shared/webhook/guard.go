@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"sessionguard/shared/fault"
+	"sessionguard/shared/loopback"
 )
 
 var errNotPublic = errors.New("the address is not public")
@@ -54,11 +55,10 @@ func (g Guard) Check(target string) error {
 	}
 	host := strings.TrimSuffix(strings.ToLower(u.Hostname()), ".")
 	address, _ := netip.ParseAddr(host)
-	local := address.IsLoopback() || host == "localhost"
 	switch {
 	case u.User != nil:
 		return fault.Invalid("url", "must hold no user name or password; check the signature instead")
-	case local && g.Loopback && (u.Scheme == "http" || u.Scheme == "https"):
+	case g.Loopback && loopback.Host(host) && (u.Scheme == "http" || u.Scheme == "https"):
 		return nil
 	case u.Scheme != "https":
 		return fault.Invalid("url", "must start with https://")
