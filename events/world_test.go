@@ -52,7 +52,7 @@ func newWorld(t *testing.T, sample string) *world {
 	if err := build(); err != nil {
 		t.Fatal(err)
 	}
-	runner := must(localstack.StartRoutes(t.Context(), localstack.Options{AWSEndpoint: endpoint, Data: data}))
+	runner := must(localstack.Start(t.Context(), localstack.Options{AWSEndpoint: endpoint, Data: data, NoTriggers: true}))
 	t.Cleanup(func() { _ = runner.Close() })
 	tn := localtest.NewClient(t, runner.URL).NewTenant()
 	w := &world{

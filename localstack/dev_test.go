@@ -36,7 +36,7 @@ func TestDevRoutesAnswerOnlyThisMachine(t *testing.T) {
 
 func TestTheServedOpenAPIDocumentIsCurrent(t *testing.T) {
 	server := localtest.Start(t, localstack.Options{})
-	document, err := server.Runner.OpenAPI(t.Context())
+	document, err := server.Runner.OpenAPI()
 	if err != nil {
 		t.Fatal(err)
 	}

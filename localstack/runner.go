@@ -15,6 +15,7 @@ import (
 	"sync"
 	"time"
 
+	"sessionguard/localstack/blobfile"
 	"sessionguard/localstack/issuer"
 	"sessionguard/localstack/services"
 	"sessionguard/shared/auth"
@@ -23,8 +24,13 @@ import (
 	"sessionguard/shared/gateway"
 	"sessionguard/shared/geo"
 	"sessionguard/shared/mail"
+	"sessionguard/shared/manifest"
+	"sessionguard/shared/queue"
 	"sessionguard/shared/table"
 )
+
+// DevTenant is the tenant that `dev` makes, and that its console offers first.
+const DevTenant = "dev"
 
 // Options says where a runner listens and keeps its data.
 type Options struct {
@@ -38,12 +44,16 @@ type Options struct {
 	GeoIP []string
 	// NoSync gives up surviving a power cut, for data that is thrown away.
 	NoSync bool
+	// NoTriggers serves only the routes, for a caller that runs the other functions itself.
+	NoTriggers bool
 	// Rewind starts the clock this far back, for [Runner.CatchUp] to bring forward.
 	Rewind time.Duration
 
 	// WrapStore and WrapMail let a test count calls and inject faults.
 	WrapStore func(table.Store) table.Store
 	WrapMail  func(mail.Sender) mail.Sender
+	// WrapQueue is for the check of the functions' roles, which package localtest sets.
+	WrapQueue func(*manifest.Queue, queue.Sender) queue.Sender
 }
 
 // Runner is the running product.
@@ -58,6 +68,7 @@ type Runner struct {
 
 	options   Options
 	mail      mail.Sender
+	exports   blobfile.Dir
 	issuer    *issuer.Issuer
 	clock     clock.Movable
 	advancing sync.Mutex
@@ -79,7 +90,7 @@ func Start(ctx context.Context, o Options) (*Runner, error) {
 	if err := r.open(ctx); err != nil {
 		return nil, errors.Join(err, listener.Close(), r.Geo.Close())
 	}
-	if err := r.wire(ctx); err != nil {
+	if err := r.wire(); err != nil {
 		return nil, errors.Join(err, listener.Close(), r.Services.Close(), r.Geo.Close())
 	}
 	r.server = &http.Server{Handler: r, ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute}
@@ -108,7 +119,7 @@ func (r *Runner) open(ctx context.Context) (err error) {
 	return err
 }
 
-func (r *Runner) wire(ctx context.Context) (err error) {
+func (r *Runner) wire() (err error) {
 	if err := r.restoreClock(); err != nil {
 		return err
 	}
@@ -129,8 +140,11 @@ func (r *Runner) wire(ctx context.Context) (err error) {
 	if r.issuer, err = issuer.Open(r.options.Data, r.URL+issuerPath, r.Now); err != nil {
 		return err
 	}
+	if r.exports, err = r.openExports(); err != nil {
+		return err
+	}
 	r.mountDev()
-	return r.mountFunctions(ctx)
+	return r.mountFunctions()
 }
 
 // Close lets requests in flight finish, and stops everything.
@@ -139,4 +153,17 @@ func (r *Runner) Close() error {
 	defer cancel()
 	_ = r.server.Shutdown(ctx) // connections that never sent a request outlast it
 	return errors.Join(r.server.Close(), r.Services.Close(), r.Geo.Close())
+}
+
+// OpenData opens the data directory of a runner that is not running, with its
+// clock. Nothing listens and no trigger runs.
+func OpenData(dir string) (_ gateway.Deps, closeData func() error, err error) {
+	r := &Runner{options: Options{Data: dir}}
+	if err := r.restoreClock(); err != nil {
+		return gateway.Deps{}, nil, err
+	}
+	if r.Services, err = services.Local(dir, services.Options{}); err != nil {
+		return gateway.Deps{}, nil, err
+	}
+	return gateway.NewDeps(r.Services.Store(), r.clock.Now), r.Services.Close, nil
 }

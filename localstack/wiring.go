@@ -7,29 +7,22 @@ import (
 	"github.com/aws/aws-lambda-go/events"
 	"github.com/danielgtaylor/huma/v2"
 
+	"sessionguard/localstack/secretfile"
 	"sessionguard/localstack/services"
 	"sessionguard/shared/authorizer"
 	"sessionguard/shared/gateway"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/queue"
+	"sessionguard/shared/secret"
 	"sessionguard/shared/stream"
 )
 
 // handler is what a function's main would hand to Lambda. One field is set.
 type handler struct {
-	routes    func(*gateway.API, gateway.Deps)
-	stream    stream.Handler
-	queue     queue.Handler
-	schedule  func(context.Context) error
-	authorize authorizer.Handler
-}
-
-// wiring has an entry for each function, made in the wire_*.go file of its area.
-var wiring = map[*manifest.Function]func(context.Context, *Runner) (handler, error){}
-
-// wireRoutes wires a function that needs nothing beyond gateway.Deps.
-func wireRoutes(f *manifest.Function, routes func(*gateway.API, gateway.Deps)) {
-	wiring[f] = func(context.Context, *Runner) (handler, error) { return handler{routes: routes}, nil }
+	routes   func(*gateway.API, gateway.Deps)
+	stream   stream.Handler
+	queue    queue.Handler
+	schedule func(context.Context) error
 }
 
 type functionKey struct{}
@@ -44,21 +37,39 @@ func within(ctx context.Context, f *manifest.Function) context.Context {
 	return context.WithValue(ctx, functionKey{}, f)
 }
 
-func (r *Runner) build(ctx context.Context, f *manifest.Function) (handler, error) {
-	wire, ok := wiring[f]
-	if !ok {
-		return handler{}, fmt.Errorf("function %s is in the manifest and not wired", f.Name)
-	}
-	return wire(ctx, r)
+func notWired(f *manifest.Function) error {
+	return fmt.Errorf("function %s is in the manifest, and in no localstack/wire_*.go file", f.Name)
 }
 
-func (r *Runner) mountFunctions(ctx context.Context) error {
+func (r *Runner) ring(s *manifest.Secret) (*secret.Ring, error) {
+	return secretfile.Ring(r.options.Data, s.Name)
+}
+
+func (r *Runner) queue(q *manifest.Queue) queue.Sender {
+	if r.options.WrapQueue != nil {
+		return r.options.WrapQueue(q, r.Services.Queue(q))
+	}
+	return r.Services.Queue(q)
+}
+
+// build gives an external function no handler, since nothing here calls it.
+func (r *Runner) build(f *manifest.Function) (h handler, err error) {
+	switch {
+	case len(f.Routes) > 0:
+		h.routes, err = r.routesOf(f)
+	case !f.External:
+		h, err = r.triggerOf(f)
+	}
+	return h, err
+}
+
+func (r *Runner) mountFunctions() error {
 	triggers := services.Triggers{
 		Streams: map[*manifest.Function]stream.Handler{}, Queues: map[*manifest.Function]queue.Handler{},
 		Schedules: map[*manifest.Function]func(context.Context) error{}, Now: r.Now,
 	}
 	for _, f := range manifest.Functions() {
-		h, err := r.build(ctx, f)
+		h, err := r.build(f)
 		switch {
 		case err != nil:
 			return err
@@ -78,26 +89,18 @@ func (r *Runner) mountFunctions(ctx context.Context) error {
 			triggers.Schedules[f] = func(ctx context.Context) error { return h.schedule(within(ctx, f)) }
 		}
 	}
-	if ctx.Value(routesOnlyKey{}) != nil {
+	if r.options.NoTriggers {
 		triggers = services.Triggers{Now: r.Now}
 	}
 	r.Services.Start(triggers)
 	return nil
 }
 
-type routesOnlyKey struct{}
-
-// StartRoutes is [Start] without the triggers, for a caller that runs those
-// functions itself.
-func StartRoutes(ctx context.Context, o Options) (*Runner, error) {
-	return Start(context.WithValue(ctx, routesOnlyKey{}, true), o)
-}
-
 // OpenAPI describes the routes of all the functions together.
-func (r *Runner) OpenAPI(ctx context.Context) (*huma.OpenAPI, error) {
+func (r *Runner) OpenAPI() (*huma.OpenAPI, error) {
 	all := gateway.New(r.Deps)
 	for _, f := range manifest.Functions() {
-		h, err := r.build(ctx, f)
+		h, err := r.build(f)
 		if err != nil {
 			return nil, err
 		}
@@ -108,9 +111,16 @@ func (r *Runner) OpenAPI(ctx context.Context) (*huma.OpenAPI, error) {
 	return all.OpenAPI(), nil
 }
 
-// Deliver hands a batch to a stream function, as Lambda does when it repeats one.
+// Authorize calls the authorizer, as an adopter's API would.
+func (r *Runner) Authorize(ctx context.Context, request authorizer.Request) (authorizer.Response, error) {
+	return authorizer.New(r.Sessions)(within(ctx, manifest.Authorizer), request)
+}
+
+// Deliver hands a batch to a stream function, as Lambda does when it repeats
+// one. Its calls count as the caller's own, so they pass a test's hold on the
+// function.
 func (r *Runner) Deliver(ctx context.Context, f *manifest.Function, batch events.DynamoDBEvent) (events.DynamoDBEventResponse, error) {
-	h, err := r.build(ctx, f)
+	h, err := r.triggerOf(f)
 	if err != nil {
 		return events.DynamoDBEventResponse{}, err
 	}

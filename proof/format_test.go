@@ -75,7 +75,8 @@ func TestFormat1Opens(t *testing.T) {
 
 // restore fills the tables, and checks that the API still answers all that it did.
 func (f fixture) restore(t *testing.T, o localstack.Options) {
-	runner, err := localstack.StartRoutes(context.Background(), o)
+	o.NoTriggers = true
+	runner, err := localstack.Start(context.Background(), o)
 	must(t, err)
 	defer func() { must(t, runner.Close()) }()
 	for in, items := range f.Items {

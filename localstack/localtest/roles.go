@@ -9,6 +9,7 @@ import (
 func guarded(o localstack.Options, guard roles.Guard) localstack.Options {
 	o.WrapStore = stacked(o.WrapStore, guard.Store)
 	o.WrapMail = stacked(o.WrapMail, guard.Mail)
+	o.WrapQueue = guard.Queue
 	return o
 }
 

@@ -29,7 +29,6 @@ func Start(t testing.TB, o localstack.Options) *Server {
 	if err != nil {
 		t.Fatal(err)
 	}
-	runner.Services.GuardQueues(guard.Queue)
 	t.Cleanup(func() {
 		if err := runner.Close(); err != nil {
 			t.Error(err)

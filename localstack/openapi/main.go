@@ -30,7 +30,7 @@ func write(ctx context.Context, path string) (err error) {
 	if err != nil {
 		return err
 	}
-	document, err := runner.OpenAPI(ctx)
+	document, err := runner.OpenAPI()
 	if err := errors.Join(err, runner.Close()); err != nil {
 		return err
 	}

@@ -11,6 +11,7 @@ import (
 	"sessionguard/infra/plan"
 	"sessionguard/shared/mail"
 	"sessionguard/shared/manifest"
+	"sessionguard/shared/queue"
 	"sessionguard/shared/table"
 )
 
@@ -45,20 +46,33 @@ func (g Guard) Check(ctx context.Context, calls ...Call) error {
 	return denied
 }
 
-// Queue checks a send to a queue.
-func (g Guard) Queue(ctx context.Context, q *manifest.Queue) error {
-	return g.Check(ctx, Call{"sqs:SendMessage", plan.ARN(plan.QueueID(q))})
+// Queue returns a sender that checks each send to a queue.
+func (g Guard) Queue(q *manifest.Queue, next queue.Sender) queue.Sender {
+	return queueSender{g, q, next}
+}
+
+type queueSender struct {
+	guard Guard
+	queue *manifest.Queue
+	next  queue.Sender
+}
+
+func (s queueSender) Send(ctx context.Context, messages ...queue.Message) error {
+	if err := s.guard.Check(ctx, Call{"sqs:SendMessage", plan.ARN(plan.QueueID(s.queue))}); err != nil {
+		return err
+	}
+	return s.next.Send(ctx, messages...)
 }
 
 // Mail returns a sender that checks each mail.
-func (g Guard) Mail(next mail.Sender) mail.Sender { return sender{g, next} }
+func (g Guard) Mail(next mail.Sender) mail.Sender { return mailSender{g, next} }
 
-type sender struct {
+type mailSender struct {
 	guard Guard
 	next  mail.Sender
 }
 
-func (s sender) Send(ctx context.Context, m mail.Message) error {
+func (s mailSender) Send(ctx context.Context, m mail.Message) error {
 	if err := s.guard.Check(ctx, Call{"ses:SendEmail", plan.MailIdentities}); err != nil {
 		return err
 	}

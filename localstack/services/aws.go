@@ -126,7 +126,7 @@ func (e *emulator) Mail() mail.Sender { return e.mail }
 func (e *emulator) Queue(q *manifest.Queue) queue.Sender {
 	cfg := e.cfg.Copy()
 	cfg.APIOptions = append(cfg.APIOptions, e.delayOnProductClock)
-	return guardedQueue{e.runner, q, sqs.New(cfg, e.queueURLs[q.Name])}
+	return sqs.New(cfg, e.queueURLs[q.Name])
 }
 
 func (e *emulator) bury(ctx context.Context, q *manifest.Queue, body string) error {

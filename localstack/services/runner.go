@@ -38,7 +38,6 @@ type backend interface {
 type runner struct {
 	db      *bolt.DB
 	backend backend
-	guard   atomic.Pointer[QueueGuard]
 	clock   atomic.Pointer[func() time.Time]
 
 	ctx      context.Context // of handlers and their bookkeeping; outlasts stopping

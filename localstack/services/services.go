@@ -19,8 +19,6 @@ import (
 type Services interface {
 	Store() table.Store
 	Queue(q *manifest.Queue) queue.Sender
-	// GuardQueues has every later send to a queue checked first.
-	GuardQueues(guard QueueGuard)
 	// Mail records what it sends, for Sent.
 	Mail() mail.Sender
 	// Sent returns the mail sent to an address, or to anyone for "", oldest first.

@@ -1,8 +1,0 @@
-package localstack
-
-import (
-	"sessionguard/shared/api/investigate"
-	"sessionguard/shared/manifest"
-)
-
-func init() { wireRoutes(manifest.Search, investigate.Routes) }
