@@ -30,10 +30,8 @@ type Agent struct {
 	// Brand is the hardware's maker.
 	Brand string
 	Form  Form
-	// IsBrowser is false for native apps, libraries, crawlers and headless browsers.
+	// IsBrowser is false for native apps, libraries, scripts, crawlers and headless browsers.
 	IsBrowser bool
-	// Automated marks a crawler, a headless browser or a scripting tool.
-	Automated bool
 	Emulator  bool
 }
 
@@ -77,16 +75,29 @@ func Describe(userAgent string, hints Hints) Agent {
 	return agent
 }
 
-var typeNames = map[string]string{
-	"ios": "iOS device", "android": "Android device", "web": "Web browser",
-	"desktop": "Desktop app", "ussd": "USSD phone", "api": "API client",
-}
-
 // Name returns what a user would call the device, such as "Safari on iPhone".
 func (a Agent) Name(deviceType string) string {
 	hardware := cmp.Or(a.Model, a.OS)
 	if a.Browser != "" && hardware != "" {
 		return a.Browser + " on " + hardware
 	}
-	return cmp.Or(hardware, typeNames[deviceType], a.Browser, "Unknown device")
+	return cmp.Or(hardware, typeName(deviceType), a.Browser, "Unknown device")
+}
+
+func typeName(deviceType string) string {
+	switch deviceType {
+	case "ios":
+		return "iOS device"
+	case "android":
+		return "Android device"
+	case "web":
+		return "Web browser"
+	case "desktop":
+		return "Desktop app"
+	case "ussd":
+		return "USSD phone"
+	case "api":
+		return "API client"
+	}
+	return ""
 }

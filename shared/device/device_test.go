@@ -28,7 +28,7 @@ var agents = []struct {
 	{"", Hints{}, "||||other"},
 	{windows, Hints{TouchPoints: 10}, "Chrome|Windows|||computer browser"},
 	{windows, Hints{Browser: "Brave"}, "Chrome|Windows|||computer browser"},
-	{windows, Hints{Browser: "HeadlessChrome"}, "Chrome|Windows|||computer automated"},
+	{windows, Hints{Browser: "HeadlessChrome"}, "Chrome|Windows|||computer"},
 	{windows + " Edg/124.0.2478.80", Hints{}, "Edge|Windows|||computer browser"},
 	{windows + " OPR/110.0.0.0", Hints{}, "Opera|Windows|||computer browser"},
 	{"Mozilla/5.0 (Windows NT 10.0; Win64; x64; rv:125.0) Gecko/20100101 Firefox/125.0", Hints{}, "Firefox|Windows|||computer browser"},
@@ -53,25 +53,26 @@ var agents = []struct {
 	{linux + "Chrome/124.0.0.0 Safari/537.36", Hints{}, "Chrome|Linux|||computer browser"},
 	{linux + "Chrome/124.0.0.0 Safari/537.36", Hints{Platform: `"Android"`}, "Chrome|Android|||phone browser"},
 	{linux + "SamsungBrowser/24.0 Chrome/117.0.0.0 Safari/537.36", Hints{}, "Samsung Browser|Android|||phone browser"},
-	{linux + "HeadlessChrome/124.0.0.0 Safari/537.36", Hints{}, "Headless Chrome|Linux|||computer automated"},
+	{linux + "HeadlessChrome/124.0.0.0 Safari/537.36", Hints{}, "Headless Chrome|Linux|||computer"},
 	{"Dalvik/2.1.0 (Linux; U; Android 9; Android SDK built for x86 Build/PSR1.180720.075)", Hints{}, "Dalvik|Android|Android SDK built for x86||phone emulator"},
 	{"ExampleApp/5.1 (iPhone; iOS 18.6; Scale/3.00)", Hints{}, "ExampleApp|iOS|iPhone|Apple|phone"},
 	{"ExampleApp/5.1 (Linux; Android 15; moto g54 5G)", Hints{}, "ExampleApp|Android|moto g54 5G|Motorola|phone"},
 	{"ExampleApp/51 CFNetwork/1494.0.7 Darwin/23.4.0", Hints{}, "ExampleApp||||other"},
 	{"Example App v5.1.2", Hints{}, "Example App||||other"},
+	{"ExampleApp/51", Hints{Platform: `"macOS"`}, "ExampleApp|macOS||Apple|computer"},
 	{"okhttp/4.12.0", Hints{}, "okhttp||||other"},
-	{"curl/8.5.0", Hints{}, "curl||||other automated"},
-	{"python-requests/2.31.0", Hints{}, "python-requests||||other automated"},
-	{"Mozilla/5.0 (compatible; Googlebot/2.1; +http://www.google.com/bot.html)", Hints{}, "Googlebot||||other automated"},
+	{"curl/8.5.0", Hints{}, "curl||||other"},
+	{"python-requests/2.31.0", Hints{}, "python-requests||||other"},
+	{"Mozilla/5.0 (compatible; Googlebot/2.1; +http://www.google.com/bot.html)", Hints{}, "Googlebot||||other"},
 }
 
 func TestDescribe(t *testing.T) {
 	for _, c := range agents {
 		a := Describe(c.userAgent, c.hints)
 		got := fmt.Sprintf("%s|%s|%s|%s|%s", a.Browser, a.OS, a.Model, a.Brand, a.Form)
-		for i, has := range []bool{a.IsBrowser, a.Automated, a.Emulator} {
+		for i, has := range []bool{a.IsBrowser, a.Emulator} {
 			if has {
-				got += []string{" browser", " automated", " emulator"}[i]
+				got += []string{" browser", " emulator"}[i]
 			}
 		}
 		if got != c.want {

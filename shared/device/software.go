@@ -13,10 +13,10 @@ func describe(text string, hints Hints) Agent {
 	a := Agent{OS: systemOf(ua, hints)}
 	a.Browser = familyOf(ua, a.OS)
 	// The parser takes any URL for a crawler's, but apps name their sites too.
-	a.Automated = (ua.Bot && (ua.URL == "" || containsAny(strings.ToLower(text), "bot", "spider", "crawl", "externalhit"))) ||
+	automated := (ua.Bot && (ua.URL == "" || containsAny(strings.ToLower(text), "bot", "spider", "crawl", "externalhit"))) ||
 		strings.Contains(hints.Browser, "Headless") || containsAny(text, "PhantomJS", "jsdom") ||
 		slices.Contains(scriptingTools, strings.ToLower(a.Browser))
-	a.IsBrowser = !a.Automated && a.OS != "" && (strings.HasPrefix(text, "Mozilla/") || strings.HasPrefix(text, "Opera/"))
+	a.IsBrowser = !automated && a.OS != "" && (strings.HasPrefix(text, "Mozilla/") || strings.HasPrefix(text, "Opera/"))
 	a.Model = modelOf(ua, a.OS, hints)
 	a.Brand, a.Form = brandOf(a), formOf(ua, a, hints)
 	a.Emulator = isEmulator(text, a.Model)
@@ -49,14 +49,20 @@ func systemOf(ua useragent.UserAgent, hints Hints) string {
 	case strings.Contains(text, "CrOS"):
 		return useragent.ChromeOS
 	default:
-		return platforms[hints.Platform]
+		return systemNamed(hints.Platform)
 	}
 	return ua.OS
 }
 
-var platforms = map[string]string{
-	"Android": useragent.Android, "Chrome OS": useragent.ChromeOS, "Chromium OS": useragent.ChromeOS,
-	"iOS": useragent.IOS, "Linux": useragent.Linux, "macOS": useragent.MacOS, "Windows": useragent.Windows,
+// systemNamed reads Sec-CH-UA-Platform.
+func systemNamed(platform string) string {
+	switch platform {
+	case useragent.Android, useragent.IOS, useragent.Linux, useragent.MacOS, useragent.Windows:
+		return platform
+	case "Chrome OS", "Chromium OS":
+		return useragent.ChromeOS
+	}
+	return ""
 }
 
 // marks name the families that the parser misses or spells in several ways.

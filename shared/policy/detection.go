@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"maps"
 	"net/netip"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"sessionguard/shared/fault"
 	"sessionguard/shared/indicator"
@@ -66,8 +66,6 @@ func defaultDetection() Detection {
 	}
 }
 
-var countryCode = regexp.MustCompile(`^[A-Za-z]{2}$`)
-
 func (d Detection) check() error {
 	for _, name := range slices.Sorted(maps.Keys(d.IndicatorPoints)) {
 		if indicator.Name(name).Entry().Name == "" {
@@ -88,7 +86,7 @@ func (d Detection) check() error {
 		}
 	}
 	for _, code := range d.RiskyCountries {
-		if !countryCode.MatchString(code) {
+		if len(code) != 2 || strings.ContainsFunc(code, func(r rune) bool { return r > unicode.MaxASCII || !unicode.IsLetter(r) }) {
 			return fault.Invalid("risky_countries", "%.64q is not a two-letter country code", code)
 		}
 	}
@@ -110,11 +108,17 @@ func parseBlock(text string) netip.Prefix {
 // Lines are the scores from which something follows.
 type Lines struct{ Alert, Challenge, Block int }
 
-var presets = map[string]Lines{"banking": {400, 600, 800}, "ecommerce": {500, 700, 850}, "government": {300, 500, 700}}
-
 // Lines returns the preset's lines, with the tenant's own in their place.
 func (d Detection) Lines() Lines {
-	l := presets[d.Preset]
+	var l Lines
+	switch d.Preset {
+	case "banking":
+		l = Lines{400, 600, 800}
+	case "ecommerce":
+		l = Lines{500, 700, 850}
+	case "government":
+		l = Lines{300, 500, 700}
+	}
 	return Lines{cmp.Or(d.AlertScore, l.Alert), cmp.Or(d.ChallengeScore, l.Challenge), cmp.Or(d.BlockScore, l.Block)}
 }
 
@@ -153,4 +157,19 @@ func (d Detection) ChallengeTime() time.Duration { return minutes(d.ChallengeMin
 func (d Detection) BlockTime() time.Duration { return minutes(d.BlockMinutes) }
 
 // SharedDeviceWindow is the span in which a device's users are counted.
-func (d Detection) SharedDeviceWindow() time.Duration { return minutes(60 * d.SharedDeviceHours) }
+func (d Detection) SharedDeviceWindow() time.Duration { return hours(d.SharedDeviceHours) }
+
+// FailureWindow is the span in which a user's failed logins are counted.
+func (d Detection) FailureWindow() time.Duration { return minutes(d.FailureMinutes) }
+
+// StuffingWindow is the span in which a network's targets are counted.
+func (d Detection) StuffingWindow() time.Duration { return minutes(d.StuffingMinutes) }
+
+// MultiCountryWindow is the span in which a user's countries are counted.
+func (d Detection) MultiCountryWindow() time.Duration { return minutes(d.MultiCountryMinutes) }
+
+// RapidIPWindow is the span in which a session's networks are counted.
+func (d Detection) RapidIPWindow() time.Duration { return minutes(d.RapidIPMinutes) }
+
+// RepeatAlertAfter is how soon the same anomaly is mailed again.
+func (d Detection) RepeatAlertAfter() time.Duration { return hours(d.RepeatAlertHours) }

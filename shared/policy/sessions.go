@@ -75,7 +75,7 @@ func checkCaps(setting string, caps map[string]int) error {
 func (s Sessions) Idle() time.Duration { return minutes(s.IdleMinutes) }
 
 // Lifetime is how long a session lasts at most.
-func (s Sessions) Lifetime() time.Duration { return time.Duration(s.LifetimeHours) * time.Hour }
+func (s Sessions) Lifetime() time.Duration { return hours(s.LifetimeHours) }
 
 // Heartbeat is the interval that lets a client miss a beat and stay signed in.
 func (s Sessions) Heartbeat() time.Duration {

@@ -146,7 +146,7 @@ func TestFamiliesShareDevicesAndOfficesAnAddress(t *testing.T) {
 			users[shared]++
 			most[e.Persona] = max(most[e.Persona], users[shared])
 		}
-		if a := device.Parse(e.UserAgent); a.Browser == "" || (a.OS == "" && !a.Automated) {
+		if a := device.Parse(e.UserAgent); a.Browser == "" || (a.OS == "" && e.DeviceType != "api") {
 			t.Fatalf("%q is read as %+v", e.UserAgent, a)
 		}
 	}
