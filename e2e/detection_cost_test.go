@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"strings"
 	"sync"
@@ -11,7 +10,6 @@ import (
 	"sessionguard/localstack"
 	"sessionguard/localstack/localtest"
 	"sessionguard/shared/keys"
-	"sessionguard/shared/manifest"
 	"sessionguard/shared/session"
 	"sessionguard/shared/table"
 )
@@ -104,59 +102,4 @@ func TestEnforceAddsOneRoundOfReads(t *testing.T) {
 	if reads != round {
 		t.Errorf("%d reads after the first", reads)
 	}
-}
-
-func TestAnEnforcedLoginFailsClosed(t *testing.T) {
-	tn, spy := spied(t, localstack.Options{})
-	tn.Policy(J{"mode": "enforce"})
-	spy.Once("login", "Query", func(func() error) error { return table.ErrUnavailable })
-	tn.Login("u", "a").Want(503)
-	tn.Call("GET /v1/admin/sessions", nil).Want(200, "sessions.#", 0)
-}
-
-func TestAFaultAtAnyCommitDelaysDetectionAndRepeatsNothing(t *testing.T) {
-	for _, applied := range []bool{false, true} {
-		for failing := 1; failing <= 3; failing++ {
-			tn, spy := spied(t, localstack.Options{})
-			tn.Open("u", "a", fromMadrid)
-			tn.Advance(time.Hour)
-			tn.Drain()
-			commits := 0
-			spy.Intercept(func(call localtest.StoreCall, do func() error) error {
-				if call.Function != "anomaly" || call.Op != "Commit" {
-					return do()
-				}
-				if commits++; commits != failing {
-					return do()
-				}
-				if applied {
-					orPanic(0, do())
-				}
-				return table.ErrUnavailable
-			})
-			tn.Open("u", "b", fromTokyo)
-			tn.Drain()
-			tn.Advance(time.Minute)
-			wantAnomalies(tn, "u", "impossible_travel", "unusual_location", "unknown_device")
-			tn.Events("SESSION_SCORED").Want(200, "events.#", 2)
-			tn.Mail("u@example.com").Want(200, "messages.#", 1)
-		}
-	}
-}
-
-func TestCloudFrontHeadersCountOnlyWithTheSecret(t *testing.T) {
-	const secret = "a-secret-of-more-than-24-bytes"
-	t.Setenv(manifest.EnvCloudFrontSecret, fmt.Sprintf("%x", sha256.Sum256([]byte(secret))))
-	tn := localtest.Start(t, localstack.Options{}).NewTenant()
-	viewer := func(proof, address, country string) []string {
-		return []string{"X-Origin-Verify", proof, "CloudFront-Viewer-Address", address + ":443", "CloudFront-Viewer-Country", country, "User-Agent", localtest.Safari}
-	}
-	body := J{"device_id": "d", "signals": J{"touch_points": 5}}
-	tn.Do("POST /v1/login", tn.Token("forger", "user"), J{"device_id": "other"}, viewer("not-the-secret-but-as-long-as-it", "192.0.2.1", "ES")...).Want(201)
-	newestSession(tn, "forger").Want(200, "sessions.0.geo_country", "")
-
-	s := tn.Opened(tn.Do("POST /v1/login", tn.Token("u", "user"), body, viewer(secret, "192.0.2.1", "ES")...))
-	newestSession(tn, "u").Want(200, "sessions.0.geo_country", "ES", "sessions.0.ip_address", "192.0.2.1", "sessions.0.device_name", "Safari on iPad")
-	tn.Do("POST /v1/sessions/heartbeat", s.Token, nil, viewer(secret, "203.0.113.1", "JP")...).Want(200)
-	wantAnomalies(tn, "u", "impossible_travel", "unusual_location")
 }

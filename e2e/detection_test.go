@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"maps"
 	"slices"
@@ -8,7 +9,10 @@ import (
 	"testing"
 	"time"
 
+	"sessionguard/localstack"
 	"sessionguard/localstack/localtest"
+	"sessionguard/shared/manifest"
+	"sessionguard/shared/table"
 )
 
 func init() {
@@ -228,4 +232,51 @@ func TestDetectionSettingsAreChecked(t *testing.T) {
 		tn.Policy(J{"preset": "banking", "indicator_points": J{"tor": 7}})
 		tn.Call("GET /v1/admin/indicators", nil).Want(200, `indicators.#(name=="tor").points`, 7, "block_score", 800)
 	})
+}
+
+func TestAFaultAtAnyCommitDelaysDetectionAndRepeatsNothing(t *testing.T) {
+	for _, applied := range []bool{false, true} {
+		for failing := 1; failing <= 3; failing++ {
+			tn, spy := spied(t, localstack.Options{})
+			tn.Open("u", "a", fromMadrid)
+			tn.Advance(time.Hour)
+			tn.Drain()
+			commits := 0
+			spy.Intercept(func(call localtest.StoreCall, do func() error) error {
+				if call.Function != "anomaly" || call.Op != "Commit" {
+					return do()
+				}
+				if commits++; commits != failing {
+					return do()
+				}
+				if applied {
+					orPanic(0, do())
+				}
+				return table.ErrUnavailable
+			})
+			tn.Open("u", "b", fromTokyo)
+			tn.Drain()
+			tn.Advance(time.Minute)
+			wantAnomalies(tn, "u", "impossible_travel", "unusual_location", "unknown_device")
+			tn.Events("SESSION_SCORED").Want(200, "events.#", 2)
+			tn.Mail("u@example.com").Want(200, "messages.#", 1)
+		}
+	}
+}
+
+func TestCloudFrontHeadersCountOnlyWithTheSecret(t *testing.T) {
+	const secret = "a-secret-of-more-than-24-bytes"
+	t.Setenv(manifest.EnvCloudFrontSecret, fmt.Sprintf("%x", sha256.Sum256([]byte(secret))))
+	tn := localtest.Start(t, localstack.Options{}).NewTenant()
+	viewer := func(proof, address, country string) []string {
+		return []string{"X-Origin-Verify", proof, "CloudFront-Viewer-Address", address + ":443", "CloudFront-Viewer-Country", country, "User-Agent", localtest.Safari}
+	}
+	body := J{"device_id": "d", "signals": J{"touch_points": 5}}
+	tn.Do("POST /v1/login", tn.Token("forger", "user"), J{"device_id": "other"}, viewer("not-the-secret-but-as-long-as-it", "192.0.2.1", "ES")...).Want(201)
+	newestSession(tn, "forger").Want(200, "sessions.0.geo_country", "")
+
+	s := tn.Opened(tn.Do("POST /v1/login", tn.Token("u", "user"), body, viewer(secret, "192.0.2.1", "ES")...))
+	newestSession(tn, "u").Want(200, "sessions.0.geo_country", "ES", "sessions.0.ip_address", "192.0.2.1", "sessions.0.device_name", "Safari on iPad")
+	tn.Do("POST /v1/sessions/heartbeat", s.Token, nil, viewer(secret, "203.0.113.1", "JP")...).Want(200)
+	wantAnomalies(tn, "u", "impossible_travel", "unusual_location")
 }

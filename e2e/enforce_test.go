@@ -5,7 +5,9 @@ import (
 	"testing"
 	"time"
 
+	"sessionguard/localstack"
 	"sessionguard/localstack/localtest"
+	"sessionguard/shared/table"
 )
 
 // enforcing makes each of three signals lead to one decision.
@@ -143,4 +145,12 @@ func TestASessionThatCrossesTheBlockLineEnds(t *testing.T) {
 		tn.Open("u", "own", fromMadrid) // a thief cannot lock the owner out
 		tn.Login("v", "new").Want(403, "code", "risk_blocked")
 	})
+}
+
+func TestAnEnforcedLoginFailsClosed(t *testing.T) {
+	tn, spy := spied(t, localstack.Options{})
+	tn.Policy(J{"mode": "enforce"})
+	spy.Once("login", "Query", func(func() error) error { return table.ErrUnavailable })
+	tn.Login("u", "a").Want(503)
+	tn.Call("GET /v1/admin/sessions", nil).Want(200, "sessions.#", 0)
 }

@@ -6,6 +6,7 @@ import (
 	_ "time/tzdata" // Lambda's image may have no zone files
 
 	"sessionguard/shared/api/view"
+	"sessionguard/shared/policy"
 )
 
 type row = *view.AdminSession
@@ -44,7 +45,7 @@ var catalogue = []*Column{
 	{Name: "user_age", Label: "User age (days)", Type: Number, read: func(r row) Value { return number(r.UserAge) }},
 	{Name: "device_ref", Label: "Device", Type: ID, Aliases: []string{"device", "muid"}, read: func(r row) Value { return text(r.Device) }},
 	{Name: "device_name", Label: "Device name", Type: Text, read: func(r row) Value { return text(r.DeviceName) }},
-	{Name: "device_type", Label: "Device type", Type: Text, Choices: []string{"ios", "android", "web", "desktop", "ussd", "api"}, read: func(r row) Value { return text(r.DeviceType) }},
+	{Name: "device_type", Label: "Device type", Type: Text, Choices: policy.DeviceTypes, read: func(r row) Value { return text(r.DeviceType) }},
 	{Name: "device_status", Label: "Device status", Type: Text, Choices: []string{"new", "known", "frequent"}, read: func(r row) Value { return text(r.DeviceStatus) }},
 	{Name: "device_age", Label: "Device age (days)", Type: Number, read: func(r row) Value { return number(r.DeviceAge) }},
 	{Name: "device_used", Label: "Device used", Type: Number, read: func(r row) Value { return number(r.DeviceUsed) }},
@@ -82,7 +83,6 @@ var catalogue = []*Column{
 // The columns that code refers to.
 var (
 	CreatedAt   = Named("created_at")
-	Score       = Named("score")
 	Band        = Named("band")
 	User        = Named("user_id")
 	Session     = Named("id")

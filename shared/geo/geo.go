@@ -15,10 +15,6 @@ import (
 	"sessionguard/shared/place"
 )
 
-// Lookup locates an address with data that may have to be fetched first. An
-// error means "could not check"; an unknown address is the zero place.
-type Lookup func(context.Context, netip.Addr) (place.Place, error)
-
 // Locator answers from a set of files. It is safe for concurrent use, and a nil
 // Locator knows nothing.
 type Locator struct {
@@ -72,7 +68,7 @@ func (l *Locator) Locate(address netip.Addr) place.Place {
 	return merged.Clean()
 }
 
-// Lookup is [Locator.Locate] as a [Lookup].
+// Lookup is [Locator.Locate] for callers that also take data which has to be fetched. It never fails.
 func (l *Locator) Lookup(_ context.Context, address netip.Addr) (place.Place, error) {
 	return l.Locate(address), nil
 }

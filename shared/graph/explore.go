@@ -20,8 +20,8 @@ import (
 const (
 	startSessions = 300
 	nodeSessions  = 50
-	// MaxLookups bounds the users, devices and networks followed at each depth.
-	MaxLookups = 25
+	// maxLookups bounds the users, devices and networks followed at each depth.
+	maxLookups = 25
 )
 
 // Request asks for the surroundings of one node.
@@ -109,8 +109,8 @@ func (b *builder) frontier(depth int) []lookup {
 			unindexed = append(unindexed, test)
 		}
 	}
-	if len(lookups) > MaxLookups {
-		lookups, b.Partial = lookups[:MaxLookups], true
+	if len(lookups) > maxLookups {
+		lookups, b.Partial = lookups[:maxLookups], true
 	}
 	// These have no index in the table, so they share one read of recent sessions.
 	if len(unindexed) > 0 {

@@ -2,7 +2,6 @@ package loginlog
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -13,13 +12,13 @@ import (
 	"sessionguard/shared/when"
 )
 
-// sighting counts something, and remembers where it was first seen.
-type sighting struct {
+// occurrence counts something, and remembers where it was first seen.
+type occurrence struct {
 	count, line int
 	value       string
 }
 
-func (s *sighting) note(line int, value string) {
+func (s *occurrence) note(line int, value string) {
 	if s.count++; s.count == 1 {
 		s.line, s.value = line, value
 	}
@@ -27,7 +26,7 @@ func (s *sighting) note(line int, value string) {
 
 // doubts holds what only the whole file can settle, and what the user is to be told.
 type doubts struct {
-	dayFirst, monthFirst, eitherOrder sighting
+	dayFirst, monthFirst, eitherOrder occurrence
 	// swaps holds the month-first reading of each row that has two.
 	swaps     []swap
 	notDotted bool
@@ -36,7 +35,7 @@ type doubts struct {
 	anyStated bool
 
 	noZone, noClock, byNetwork     int
-	remarks, countries, decimalIDs sighting
+	remarks, countries, decimalIDs occurrence
 }
 
 type swap struct {
@@ -60,50 +59,13 @@ func (d *doubts) add(row int, c *cells, at when.Reading, stated bool) {
 	if id := c.raw(fieldUser); strings.HasSuffix(id, ".0") && strings.Trim(id[:len(id)-2], "-0123456789") == "" {
 		d.decimalIDs.note(c.Line, id)
 	}
-	d.noZone += rank(at.NoZone)
-	d.noClock += rank(at.NoClock)
+	d.noZone += oneIf(at.NoZone)
+	d.noClock += oneIf(at.NoClock)
 	d.anyStated = d.anyStated || c.value(fieldSuccess) != ""
 	// A row whose event says "login" needs no more.
 	if !stated && c.binding[fieldSuccess] >= 0 && c.raw(fieldEvent) == "" {
 		d.unstated = append(d.unstated, position{row, c.Line})
 	}
-}
-
-func (r *reader) finish() error {
-	l := r.log
-	if err := errors.Join(r.settleDates(), r.settleOutcomes()); err != nil {
-		return err
-	}
-	l.sort()
-	seen := make([]bool, l.UserNumbers())
-	for _, row := range l.rows {
-		switch row.kind {
-		case Login:
-			l.Logins++
-			l.Users += rank(!seen[row.user])
-			l.DerivedDevices += rank(row.derived)
-			seen[row.user] = true
-		case Failure:
-			l.Failures++
-		case Logout:
-			l.Logouts++
-		}
-	}
-	if l.Rows = len(l.rows) + l.Ignored + l.Skipped; len(l.rows) > 0 {
-		l.From, l.To = l.rows[0].at.Time(), l.rows[len(l.rows)-1].at.Time()
-	} else if l.Skipped > 0 {
-		return fmt.Errorf("no row could be read; the first fault is on %s", l.BadRows[0])
-	}
-	l.Format, l.Layout, l.Columns = r.table.Format, r.layout.name, map[string]string{}
-	for f, column := range r.binding {
-		if column >= 0 {
-			l.Columns[field(f).String()] = r.header.names[column]
-		}
-	}
-	l.foreignDevices = r.layout.ownDevices && r.binding[fieldDevice] == r.header.find(r.layout.columns[fieldDevice])
-	l.users.numbers, l.devices.numbers, l.emails.numbers, l.places.numbers = nil, nil, nil, nil
-	l.Notes = r.notes()
-	return nil
 }
 
 func (r *reader) settleDates() error {
@@ -141,8 +103,8 @@ func (r *reader) settleOutcomes() error {
 
 func (r *reader) notes() []string {
 	l, d, notes := r.log, &r.doubts, []string{}
-	say := func(when bool, format string, values ...any) {
-		if when {
+	say := func(applies bool, format string, values ...any) {
+		if applies {
 			notes = append(notes, fmt.Sprintf(format, values...))
 		}
 	}

@@ -57,7 +57,7 @@ func TestProvidersAreRecognisedByShape(t *testing.T) {
 			}
 			e := slices.Collect(l.All())[1]
 			if e.Client.Place.String() != c.place || device.Parse(e.Client.UserAgent).Browser != c.browser ||
-				e.Client.Address.String() != "192.0.2.1" || e.Email != "user-1@example.com" || !e.StandIn {
+				e.Client.Address.String() != "192.0.2.1" || !e.StandIn {
 				t.Errorf("%+v", e)
 			}
 			if !strings.HasPrefix(l.Layout, c.layout) || l.Rows != 4 || l.Ignored != 1 || !strings.Contains(l.Notes[0], "logout: 1 (") {
@@ -95,8 +95,8 @@ func TestExtraColumns(t *testing.T) {
 		`"geo":{"country":"United Kingdom","city":"Leeds","lat":"53,8","lng":-1.5,"asn":"AS64500 Example"}}`, Options{})
 	e := slices.Collect(l.All())[0]
 	p := e.Client.Place
-	got := fmt.Sprintln(e.UserID, e.Email, e.Client.DeviceType, e.Client.Module, p, *p.Latitude, *p.Longitude, p.ASN)
-	if got != "9007199254740993 a@example.com ios shop Leeds, GB 53.8 -1.5 64500\n" {
+	got := fmt.Sprintln(e.UserID, e.Client.DeviceType, e.Client.Module, p, *p.Latitude, *p.Longitude, p.ASN)
+	if got != "9007199254740993 ios shop Leeds, GB 53.8 -1.5 64500\n" {
 		t.Error(got)
 	}
 }

@@ -36,7 +36,6 @@ type Entry struct {
 	UserID string
 	// User numbers the log's users densely, up to [Log.UserNumbers].
 	User     int
-	Email    string
 	DeviceID string
 	// Derived says that the log did not give DeviceID, and StandIn that no client
 	// will ever send it: it is derived, or is the provider's own.
@@ -73,8 +72,8 @@ type Log struct {
 	Summary
 	rows []row
 	// Ids are apart from the few other texts, which then stay in the processor's cache.
-	users, devices, emails, texts pool[string]
-	places                        pool[spot]
+	users, devices, texts pool[string]
+	places                pool[spot]
 	// foreignDevices says that the device ids are the provider's.
 	foreignDevices bool
 }
@@ -82,8 +81,7 @@ type Log struct {
 // row is an entry in 56 bytes without pointers, so that millions cost the collector nothing.
 type row struct {
 	at                                             clock.Micros
-	user, email, device, agent, deviceType, module uint32
-	place                                          uint32
+	user, device, agent, deviceType, module, place uint32
 	address                                        [16]byte
 	kind                                           Kind
 	derived                                        bool
@@ -173,8 +171,8 @@ func (l *Log) entry(r row) Entry {
 	}
 	return Entry{
 		At: r.at.Time(), Kind: r.kind, UserID: l.users.values[r.user], User: int(r.user),
-		Email: l.emails.values[r.email], DeviceID: l.devices.values[r.device],
-		Derived: r.derived, StandIn: r.derived || l.foreignDevices,
+		DeviceID: l.devices.values[r.device],
+		Derived:  r.derived, StandIn: r.derived || l.foreignDevices,
 		Client: session.Client{
 			DeviceType: texts[r.deviceType], Module: texts[r.module], UserAgent: texts[r.agent],
 			Address: r.from(), Place: where.Clean(),
@@ -196,15 +194,15 @@ func (l *Log) sort() {
 		p, q := l.places.values[a.place], l.places.values[b.place]
 		return cmp.Or(
 			a.from().Compare(b.from()),
-			text(a.agent, b.agent), text(a.module, b.module), text(a.deviceType, b.deviceType), by(&l.emails, a.email, b.email),
+			text(a.agent, b.agent), text(a.module, b.module), text(a.deviceType, b.deviceType),
 			cmp.Compare(p.country, q.country), cmp.Compare(p.region, q.region), cmp.Compare(p.city, q.city), cmp.Compare(p.isp, q.isp),
 			cmp.Compare(p.latitude, q.latitude), cmp.Compare(p.longitude, q.longitude), cmp.Compare(p.asn, q.asn),
-			cmp.Compare(rank(p.anonymous), rank(q.anonymous)),
+			cmp.Compare(oneIf(p.anonymous), oneIf(q.anonymous)),
 		)
 	})
 }
 
-func rank(b bool) int {
+func oneIf(b bool) int {
 	if b {
 		return 1
 	}

@@ -66,8 +66,7 @@ func Read(ctx context.Context, in io.Reader, o Options) (_ *Log, err error) {
 	r := &reader{
 		Options: o, table: table, mapping: m, times: when.Parser{Zone: o.Zone, Order: o.DateOrder, From1904: table.From1904},
 		log: &Log{
-			users: newPool[string](), devices: newPool[string](), emails: newPool[string](), texts: newPool[string](),
-			places: newPool[spot](),
+			users: newPool[string](), devices: newPool[string](), texts: newPool[string](), places: newPool[spot](),
 		},
 		events: map[string]Kind{}, agents: map[string]uint32{}, looks: map[uint32]string{}, derived: map[derivation]uint32{},
 	}
@@ -169,5 +168,42 @@ func (r *reader) reject(bad *tabular.RowError) error {
 	if r.log.Skipped++; len(r.log.BadRows) < badRowsKept {
 		r.log.BadRows = append(r.log.BadRows, bad.Error())
 	}
+	return nil
+}
+
+func (r *reader) finish() error {
+	l := r.log
+	if err := errors.Join(r.settleDates(), r.settleOutcomes()); err != nil {
+		return err
+	}
+	l.sort()
+	seen := make([]bool, l.UserNumbers())
+	for _, row := range l.rows {
+		switch row.kind {
+		case Login:
+			l.Logins++
+			l.Users += oneIf(!seen[row.user])
+			l.DerivedDevices += oneIf(row.derived)
+			seen[row.user] = true
+		case Failure:
+			l.Failures++
+		case Logout:
+			l.Logouts++
+		}
+	}
+	if l.Rows = len(l.rows) + l.Ignored + l.Skipped; len(l.rows) > 0 {
+		l.From, l.To = l.rows[0].at.Time(), l.rows[len(l.rows)-1].at.Time()
+	} else if l.Skipped > 0 {
+		return fmt.Errorf("no row could be read; the first fault is on %s", l.BadRows[0])
+	}
+	l.Format, l.Layout, l.Columns = r.table.Format, r.layout.name, map[string]string{}
+	for f, column := range r.binding {
+		if column >= 0 {
+			l.Columns[field(f).String()] = r.header.names[column]
+		}
+	}
+	l.foreignDevices = r.layout.ownDevices && r.binding[fieldDevice] == r.header.find(r.layout.columns[fieldDevice])
+	l.users.numbers, l.devices.numbers, l.places.numbers = nil, nil, nil
+	l.Notes = r.notes()
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"sessionguard/shared/clip"
 	"sessionguard/shared/clock"
 	"sessionguard/shared/gateway"
 	"sessionguard/shared/keys"
@@ -31,11 +32,7 @@ func (c *cells) value(f field) string { return given(c.raw(f)) }
 
 // name evens out the ways of typing one name. Ids are never treated so.
 func (c *cells) name(f field) string {
-	name := norm.NFKC.String(c.value(f))
-	if len(name) > maxNameBytes {
-		name = strings.ToValidUTF8(name[:maxNameBytes], "")
-	}
-	return name
+	return clip.Bytes(norm.NFKC.String(c.value(f)), maxNameBytes)
 }
 
 func (c *cells) check(f field, err error) {
@@ -77,9 +74,6 @@ func (r *reader) add(source tabular.Row) error {
 		agent:      r.agent(c.value(fieldAgent)),
 		deviceType: l.text(deviceTypeOf(c.raw(fieldDeviceType))), module: l.text(c.value(fieldModule)),
 		address: from.As16(), place: l.places.number(where, spot.clone),
-	}
-	if email := c.raw(fieldEmail); strings.Contains(email, "@") {
-		next.email = l.emails.number(email, strings.Clone)
 	}
 	if deviceID == "" {
 		next.device, next.derived = r.derive(next), true
@@ -208,7 +202,7 @@ func (r *reader) derive(of row) uint32 {
 	}
 	if look == "" {
 		look = place.Network(of.from())
-		r.doubts.byNetwork += rank(of.kind == Login)
+		r.doubts.byNetwork += oneIf(of.kind == Login)
 	}
 	n, known := r.derived[derivation{of.user, look}]
 	if !known {

@@ -4,12 +4,15 @@ import (
 	"errors"
 	"net/netip"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
 
 	"golang.org/x/text/language"
 	"golang.org/x/text/language/display"
+
+	"sessionguard/shared/policy"
 )
 
 // The errors here complete a sentence that starts with a column and its value.
@@ -153,12 +156,12 @@ var countries = sync.OnceValue(func() map[string]string {
 
 // deviceTypeOf returns the API's name for a type. "mobile" and "tablet" name none of them.
 func deviceTypeOf(cell string) string {
-	switch word := strings.ToLower(cell); word {
-	case "ios", "android", "web", "desktop", "ussd", "api":
+	switch word := strings.ToLower(cell); {
+	case slices.Contains(policy.DeviceTypes, word):
 		return word
-	case "iphone", "ipad", "ipados":
+	case word == "iphone", word == "ipad", word == "ipados":
 		return "ios"
-	case "browser":
+	case word == "browser":
 		return "web"
 	default:
 		return ""

@@ -48,7 +48,7 @@ type claim struct {
 // Validate returns the member of staff if the PIN is theirs. The caller has
 // already passed [Desk.Throttle].
 func (d Desk) Validate(ctx context.Context, a Attempt) (Staff, error) {
-	if err := CheckForm(a.PIN); err != nil {
+	if err := checkForm(a.PIN); err != nil {
 		return Staff{}, err
 	}
 	t, err := d.Tenants.Get(ctx, a.Tenant)

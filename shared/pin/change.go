@@ -85,7 +85,7 @@ func (c *change) announceLock(actor audit.Actor, from netip.Addr) {
 func (c *change) commit(ctx context.Context, store table.Store) error {
 	save := c.doc.Save("staff")
 	if c.known() {
-		save = save.Indexed(table.Listing, keys.Shard("staff", c.tenant.ID, c.Listed), c.Listed)
+		save = save.Indexed(table.Listing, keys.Shard(staffList, c.tenant.ID, c.Listed), c.Listed)
 	} else {
 		save = save.Expiring(c.now.Add(c.tenant.Policy.SessionRetention()))
 	}
@@ -96,7 +96,7 @@ func (c *change) commit(ctx context.Context, store table.Store) error {
 	if until := c.Count.mayBeLockedUntil(c.tenant.Policy.PIN); !until.IsZero() && !until.Equal(c.lockedWas) {
 		id := keys.DerivedID(until, marker.PK)
 		w := table.Write{Action: table.Put, In: table.State, Key: marker}.With(table.AttrFormat, table.Int(table.Format))
-		writes = append(writes, w.Expiring(until).Indexed(table.Listing, keys.Shard("locks", c.tenant.ID, id), id))
+		writes = append(writes, w.Expiring(until).Indexed(table.Listing, keys.Shard(lockList, c.tenant.ID, id), id))
 	}
 	return store.Commit(ctx, writes...)
 }

@@ -39,14 +39,14 @@ func (d Desk) manage(ctx context.Context, tenantID, staffID string, edit func(*c
 // SetPIN gives a member of staff a PIN, adding them if need be, and lifts any
 // lock. edit changes their profile.
 func (d Desk) SetPIN(ctx context.Context, tenantID, staffID, pin string, edit func(*Profile), actor audit.Actor) (Staff, error) {
-	if err := CheckForm(pin); err != nil {
+	if err := checkForm(pin); err != nil {
 		return Staff{}, err
 	}
 	t, err := d.Tenants.Get(ctx, tenantID)
 	if err != nil {
 		return Staff{}, err
 	}
-	if t.Policy.RefuseTrivialPINs && Trivial(pin) {
+	if t.Policy.RefuseTrivialPINs && trivial(pin) {
 		return Staff{}, fault.Invalid("pin", "is too easy to guess: its digits repeat, or count up or down")
 	}
 	pepper, err := d.Peppers.Current(ctx)
@@ -119,7 +119,7 @@ func (d Desk) List(ctx context.Context, tenantID string, req paging.Request) (pa
 		return paging.Page[Staff]{}, err
 	}
 	now := d.Now()
-	span := paging.Range{In: table.State, Index: table.Listing, Partitions: keys.Shards("staff", tenantID)}
+	span := paging.Range{In: table.State, Index: table.Listing, Partitions: keys.Shards(staffList, tenantID)}
 	return paging.List(ctx, d.Store, span, req, func(item table.Item) (Staff, bool, error) {
 		c, err := newChange(item, t, now)
 		if err != nil {
@@ -137,7 +137,7 @@ func (d Desk) Locks(ctx context.Context, tenantID string, req paging.Request) (p
 		return paging.Page[Staff]{}, err
 	}
 	now := d.Now()
-	span := paging.Range{In: table.State, Index: table.Listing, Partitions: keys.Shards("locks", tenantID), From: now}
+	span := paging.Range{In: table.State, Index: table.Listing, Partitions: keys.Shards(lockList, tenantID), From: now}
 	return paging.List(ctx, d.Store, span, req, func(marker table.Item) (Staff, bool, error) {
 		item, err := d.Store.Get(ctx, table.State, table.Key{PK: marker.Key.PK, SK: memberSort})
 		if err != nil {

@@ -82,7 +82,11 @@ func (m member) staff() Staff {
 	return Staff{ID: m.ID, Profile: m.Profile, SetAt: m.SetAt, Failures: m.Count.Failures, LockedUntil: m.Count.LockedUntil}
 }
 
-const memberSort = "PIN"
+const (
+	memberSort = "PIN"
+	staffList  = "staff"
+	lockList   = "locks"
+)
 
 func memberKey(tenantID, staffID string) table.Key {
 	return keys.UserOf(tenantID, staffID).Key(memberSort)
@@ -90,17 +94,17 @@ func memberKey(tenantID, staffID string) table.Key {
 
 var errUnknown = fault.NotFound("member of staff")
 
-// CheckForm refuses what is not 4 to 12 digits. It never repeats the PIN.
-func CheckForm(pin string) error {
+// checkForm refuses what is not 4 to 12 digits. It never repeats the PIN.
+func checkForm(pin string) error {
 	if len(pin) < 4 || len(pin) > 12 || strings.Trim(pin, "0123456789") != "" {
 		return fault.Invalid("pin", "must be 4 to 12 digits")
 	}
 	return nil
 }
 
-// Trivial reports whether a PIN repeats one or two or three digits throughout,
+// trivial reports whether a PIN repeats one or two or three digits throughout,
 // or counts up or down.
-func Trivial(pin string) bool {
+func trivial(pin string) bool {
 	for period := 1; period <= 3 && 2*period <= len(pin); period++ {
 		if pin[period:] == pin[:len(pin)-period] {
 			return true

@@ -8,7 +8,6 @@ package replay
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"sessionguard/shared/geo"
 	"sessionguard/shared/indicator"
@@ -88,8 +87,8 @@ func assumptions(p policy.Policy, located, positioned bool) []string {
 		policy.EvictOldest: "At the cap the oldest session is ended, and nobody is stopped.",
 	}[p.OnLimit]}
 	all = append(all,
-		fmt.Sprintf("A log has no heartbeats: a session ends at its logout or %s after its login. Live, active users would meet the cap and earn "+
-			"strikes more often, and %s and %s could fire.", minutes(min(p.Idle(), p.Lifetime())), indicator.SessionHijack, indicator.RapidIPChange),
+		fmt.Sprintf("A log has no heartbeats: a session ends at its logout or %.0f minutes after its login. Live, active users would meet the cap and earn "+
+			"strikes more often, and %s and %s could fire.", min(p.Idle(), p.Lifetime()).Minutes(), indicator.SessionHijack, indicator.RapidIPChange),
 		"Nothing is known before the first row, so each user's second device and country are flagged as new.",
 		"Every user has a mail address and the default preferences. Mails are counted before the hourly and daily caps.",
 	)
@@ -104,5 +103,3 @@ func assumptions(p policy.Policy, located, positioned bool) []string {
 	}
 	return all
 }
-
-func minutes(d time.Duration) string { return fmt.Sprintf("%.0f minutes", d.Minutes()) }

@@ -37,7 +37,7 @@ var AllUsers = Tally{aspect: everyone}
 
 func (t Tally) String() string { return fmt.Sprintf("%c%d", t.aspect, t.value) }
 
-func (t traits) tallies() [4]Tally {
+func (t marks) tallies() [4]Tally {
 	return [...]Tally{{t.network, network}, {t.provider, provider}, {t.country, country}, {t.software, software}}
 }
 
@@ -47,7 +47,7 @@ func Tallies(p *policy.Policy, profile *Profile, e Event) (wanted []Tally) {
 	if profile != nil {
 		profile = new(profile.asOf(p, e.At))
 	}
-	for _, t := range traitsOf(p, e).tallies() {
+	for _, t := range marksOf(p, e).tallies() {
 		if t.value != 0 && (profile == nil || profile.strange(t.aspect, t.value)) {
 			wanted = append(wanted, t)
 		}
@@ -73,7 +73,7 @@ func (s *scoring) unfamiliar(name indicator.Name, t Tally, choices float64, what
 		return
 	}
 	having, users := s.crowd.Users[t], max(s.crowd.Users[AllUsers], s.crowd.Users[t])
-	novelty := min(1, float64(s.profile.where(t.aspect, nil))/float64(s.profile.Logins+1))
+	novelty := min(1, float64(s.profile.count(t.aspect, nil))/float64(s.profile.Logins+1))
 	common := (float64(having) + 0.5) / float64(users+1)
 	ratio := (0.5 + 0.5/choices/common) / novelty
 	share := min(1, max(0.4, math.Log(ratio)/math.Log(decisiveRatio)))

@@ -73,6 +73,15 @@ type Event struct {
 	Expected session.Software
 }
 
+// Setup returns the setup that the event showed.
+func (e *Event) Setup() Setup { return Setup{session.NetworkMark(e.Client.Address), e.Agent.Software} }
+
+// unknownDevice reports a device that is new to a user who had others.
+func (e *Event) unknownDevice() bool { return e.Past.NewDevice() && !e.Past.FirstLogin.IsZero() }
+
+// hijacked reports a token in other software than its session began with.
+func (e *Event) hijacked() bool { return e.Expected.Contradicts(e.Agent.Software) }
+
 // LoginEvent returns the event of a login that came from a place.
 func LoginEvent(r session.Record, where place.Place) Event {
 	r.Place = where

@@ -57,7 +57,7 @@ func (s Spray) Fail(p *policy.Policy, from session.Client, userHash string, at t
 	if !from.Address.IsValid() || p.Trusts(from.Address) || !p.Detects(name) {
 		return s, false, nil
 	}
-	window, user := minutes(p.StuffingMinutes), session.MarkOf(userHash)
+	window, user := p.StuffingWindow(), session.MarkOf(userHash)
 	if clock.At(at) < s.Until {
 		if s.Until.Time().Sub(at) > window/2 {
 			return s, false, nil

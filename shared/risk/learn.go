@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -13,16 +12,16 @@ import (
 	"sessionguard/shared/session"
 )
 
-// traits are the values that one event shows. Zero is unknown, or not evidence.
-type traits struct {
+// marks are the values that one event shows. Zero is unknown, or not evidence.
+type marks struct {
 	network, provider, country, area, software, brand, channel session.Mark
 	device, deviceDay                                          session.Mark
 	trusted, anonymous                                         bool
 }
 
-func traitsOf(p *policy.Policy, e Event) traits {
+func marksOf(p *policy.Policy, e Event) marks {
 	where := e.Client.Place
-	t := traits{
+	t := marks{
 		software: session.MarkOf(e.Agent.String()), channel: session.MarkOf(e.Client.DeviceType),
 		// The user agent's brand goes first: claiming the usual one must not hide a change.
 		brand:  session.MarkOf(maker(cmp.Or(e.Agent.Brand, e.Client.Signals.Brand))),
@@ -49,7 +48,7 @@ func traitsOf(p *policy.Policy, e Event) traits {
 // learn takes the event into the profile, unless it cannot be trusted to be the user's.
 func (s *scoring) learn() {
 	e := s.e
-	if e.Untrusted || s.out.End || e.Expected.Contradicts(e.Agent.Software) {
+	if e.Untrusted || s.out.End || e.hijacked() {
 		return
 	}
 	if e.Kind != Change || e.Moved {
@@ -58,7 +57,7 @@ func (s *scoring) learn() {
 	s.out.Joined = s.profile.absorb(e, s.seen)
 }
 
-func (p *Profile) absorb(e Event, seen traits) (joined []Tally) {
+func (p *Profile) absorb(e Event, seen marks) (joined []Tally) {
 	by := session.MarkOf(e.Session)
 	note := func(a aspect, value session.Mark) bool { return p.note(a, value, e.At, by) }
 	if e.Kind != Change {
@@ -98,35 +97,4 @@ func (p *Profile) countHour(hour int) {
 		}
 	}
 	p.Hours[hour]++
-}
-
-// Teach returns the profile with a login taken as the user's own, and the
-// tenant-wide counts that this adds to. Nothing is assessed, and logins may come
-// in any order. The place becomes familiar, but no baseline for travel.
-func Teach(p *policy.Policy, profile Profile, e Event) (Profile, []Tally) {
-	profile = profile.asOf(p, e.At)
-	seen := traitsOf(p, e)
-	profile.Traits = slices.DeleteFunc(profile.Traits, func(t Trait) bool {
-		return t.Aspect == fraud && (t.Value == seen.device || t.Value == seen.network)
-	})
-	joined := profile.absorb(e, seen)
-	return profile, joined
-}
-
-// Disown returns the profile without what a fraudulent session brought to it,
-// and wary of that login's device and network.
-func Disown(p *policy.Policy, profile Profile, login Event) Profile {
-	profile = profile.asOf(p, login.At)
-	by, seen := session.MarkOf(login.Session), traitsOf(p, login)
-	profile.Traits = slices.DeleteFunc(profile.Traits, func(t Trait) bool { return t.By == by })
-	profile.Visits = slices.DeleteFunc(profile.Visits, func(v Visit) bool { return v.Session == by })
-	profile.Grips = slices.DeleteFunc(profile.Grips, func(g Grip) bool { return g.Device == seen.device })
-	if profile.find(network, seen.network) == nil {
-		profile.note(fraud, seen.network, login.At, 0)
-	}
-	if login.Past.NewDevice() {
-		// A device that the user had before is still theirs: the token or the phone was stolen.
-		profile.note(fraud, seen.device, login.At, 0)
-	}
-	return profile
 }

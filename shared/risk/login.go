@@ -1,13 +1,12 @@
 package risk
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"sessionguard/shared/indicator"
-	"sessionguard/shared/session"
 )
 
 // earnsStrike is the strike rule: a new device soon after the user's last
@@ -18,7 +17,7 @@ func (s *scoring) earnsStrike() bool {
 	if !past.NewDevice() || past.LastActivity.IsZero() || max(s.e.Started.Sub(past.LastActivity), 0).Round(time.Millisecond) >= s.p.AnomalyWindow() {
 		return false
 	}
-	now := Setup{session.NetworkMark(s.e.Client.Address), s.e.Agent.Software}
+	now := s.e.Setup()
 	excused := s.p.ExcuseSameNetwork && now.Network != 0 && now.Browser != "" && now == s.e.Previous
 	return !excused
 }
@@ -33,28 +32,28 @@ func (s *scoring) strike() {
 		return
 	}
 	s.out.Strike = true
-	s.find(indicator.RapidDeviceSwitch, 1, reason)
+	s.flag(indicator.RapidDeviceSwitch, 1, reason)
 }
 
 func (s *scoring) deviceAnomalies() {
 	past := s.e.Past
 	s.strike()
-	if past.NewDevice() && !past.FirstLogin.IsZero() {
-		s.find(indicator.UnknownDevice, 1, "The user has not logged in on this device before")
+	if s.e.unknownDevice() {
+		s.flag(indicator.UnknownDevice, 1, "The user has not logged in on this device before")
 	}
 	if live := past.OtherLive + 1; live > s.p.ExcessiveSessions {
-		s.find(indicator.ExcessiveSessions, 1, fmt.Sprintf("%d sessions are live", live))
+		s.flag(indicator.ExcessiveSessions, 1, fmt.Sprintf("%d sessions are live", live))
 	}
-	failures := s.crowd.Failures.between(s.e.At.Add(-minutes(s.p.FailureMinutes)), s.e.At)
+	failures := s.crowd.Failures.between(s.e.At.Add(-s.p.FailureWindow()), s.e.At)
 	if past.NewDevice() && failures >= s.p.FailureCount {
 		share := 1.0
 		if s.profile.find(network, s.seen.network) != nil {
 			share = 0.25 // at home, it is a forgotten password
 		}
-		s.find(indicator.FailuresThenSuccess, share, fmt.Sprintf("%d failures within %d min, then a login from a new device", failures, s.p.FailureMinutes))
+		s.flag(indicator.FailuresThenSuccess, share, fmt.Sprintf("%d failures within %d min, then a login from a new device", failures, s.p.FailureMinutes))
 	}
 	if users := s.crowd.OthersOnDevice + 1; users > s.p.SharedDeviceUsers {
-		s.find(indicator.SharedDevice, s.doubt(), fmt.Sprintf("%d users on this device within %d h", users, s.p.SharedDeviceHours))
+		s.flag(indicator.SharedDevice, s.doubt(), fmt.Sprintf("%d users on this device within %d h", users, s.p.SharedDeviceHours))
 	}
 }
 
@@ -101,31 +100,49 @@ func (s *scoring) brandChanges() {
 		return
 	}
 	weekAgo := minuteOf(s.e.At.Add(-7 * day))
-	changes := 1 + min(s.profile.where(brand, func(t Trait) bool { return t.First >= weekAgo }), s.profile.where(brand, nil)-1)
+	changes := 1 + min(s.profile.count(brand, func(t Trait) bool { return t.First >= weekAgo }), s.profile.count(brand, nil)-1)
 	if changes > 1 {
 		s.add(indicator.BrandChanges, fmt.Sprintf("%d changes of device brand in a week", changes))
 	}
 }
 
-const maxContexts = 16
+// describe fills in the analyst's columns.
+func (s *scoring) describe() {
+	a, e := &s.out.Assessment, s.e
+	a.Depth, a.Place, a.UsersOnDevice = s.p.Depth, e.Client.Place, s.crowd.OthersOnDevice+1
+	a.Brand, a.AgentBrand, a.OS, a.Browser = cmp.Or(e.Client.Signals.Brand, e.Agent.Brand), e.Agent.Brand, e.Agent.ShownOS, e.Agent.Browser
+	a.Tries = 1 + s.crowd.Failures.between(later(e.At.Add(-s.p.FailureWindow()), s.profile.LastLogin.Time()), e.At)
+	if e.Client.Address.IsValid() {
+		a.AddressAge = new(daysBetween(s.crowd.NetworkSince, e.At))
+	}
+	if s.seen.area != 0 {
+		a.LocationAge = new(daysBetween(s.profile.find(area, s.seen.area).since(), e.At))
+	}
+}
 
-func (s *scoring) sessionChange() {
-	e, a := s.e, &s.out.Assessment
-	if e.Expected.Contradicts(e.Agent.Software) {
-		s.find(indicator.SessionHijack, 1, "The token of a session in "+e.Expected.String()+" was used from "+e.Agent.String())
+// newcomerLogins is how many logins it takes a user to show their usual devices and networks.
+const newcomerLogins = 3
+
+var (
+	novelties = []indicator.Name{
+		indicator.UnknownDevice, indicator.UnfamiliarBrowser, indicator.UnfamiliarNetwork, indicator.UnfamiliarASN,
+		indicator.NewIP, indicator.ISPChange, indicator.NewLocation,
 	}
-	if e.Moved {
-		s.networkChanges()
-		s.whereabouts()
+	alarms = []indicator.Name{
+		indicator.UnusualLocation, indicator.ImpossibleTravel, indicator.MultiCountry, indicator.AnonymousNetwork, indicator.Tor,
+		indicator.FailuresThenSuccess, indicator.CredentialStuffing, indicator.KnownFraud,
 	}
-	if e.Context == "" {
+)
+
+// spareNewcomer halves what is merely new in a user's first logins, when nearly
+// everything is. Any sign of more than novelty leaves the points whole.
+func (s *scoring) spareNewcomer() {
+	if s.profile.Logins == 0 || s.profile.Logins >= newcomerLogins || s.count(alarms...) > 0 {
 		return
 	}
-	if n := len(a.Contexts); n == 0 || a.Contexts[n-1] != e.Context {
-		a.Contexts = append(slices.Clone(a.Contexts[max(0, n-maxContexts+1):]), e.Context)
-	}
-	sensitive := slices.ContainsFunc(s.p.SensitiveContexts, func(c string) bool { return strings.EqualFold(c, e.Context) })
-	if length := e.At.Sub(e.Started); sensitive && (length < 30*time.Second || length > time.Hour) {
-		s.add(indicator.SessionLength, e.Context+" came "+span(length)+" into the session")
+	for i, found := range s.out.Assessment.Indicators {
+		if slices.Contains(novelties, indicator.Name(found.Name)) {
+			s.out.Assessment.Indicators[i].Points = (found.Points + 1) / 2
+		}
 	}
 }

@@ -8,12 +8,6 @@ import (
 	"sessionguard/shared/policy"
 )
 
-// Distrusts reports whether a verdict of fraud stands against an event's device or network.
-func Distrusts(p *policy.Policy, profile Profile, e Event) bool {
-	seen := traitsOf(p, e)
-	return profile.find(fraud, seen.device) != nil || profile.find(fraud, seen.network) != nil
-}
-
 // Merge returns the profile with what another knows, the tenant-wide counts that
 // this adds to, and whether anything changed. Counts take the greater of the two,
 // so merging again changes nothing. No trait makes way for an older one.
@@ -28,7 +22,7 @@ func Merge(p *policy.Policy, profile, other Profile, now time.Time) (merged Prof
 		merged.Hours[hour] = max(merged.Hours[hour], logins)
 	}
 	slices.SortStableFunc(other.Traits, func(a, b Trait) int { return cmp.Compare(b.Last, a.Last) })
-	counted := traits{}.tallies()
+	counted := marks{}.tallies()
 	for _, t := range other.Traits {
 		tallied := slices.ContainsFunc(counted[:], func(c Tally) bool { return c.aspect == t.Aspect })
 		if merged.adopt(t) && tallied {
@@ -49,7 +43,7 @@ func (p *Profile) adopt(t Trait) bool {
 		own.Last, own.Count = max(own.Last, t.Last), max(own.Count, t.Count)
 		return false
 	}
-	if p.where(t.Aspect, nil) < t.Aspect.room() {
+	if p.count(t.Aspect, nil) < t.Aspect.room() {
 		p.Traits = append(p.Traits, t)
 		return true
 	}

@@ -27,6 +27,6 @@ func (s *scoring) patterns() {
 		s.count(indicator.NewPayee, indicator.CleanAccount, indicator.CallInProgress, indicator.EarToEye, indicator.SeniorUser) >= 3,
 		indicator.AccountMoveScam, "The user seems to be moving money on a caller's instructions")
 	settled := minuteOf(s.e.At.Add(-14 * day))
-	match(has(indicator.UnknownDevice) && has(indicator.NewLocation) && s.profile.where(area, func(t Trait) bool { return t.First < settled }) > 0,
+	match(has(indicator.UnknownDevice) && has(indicator.NewLocation) && s.profile.count(area, func(t Trait) bool { return t.First < settled }) > 0,
 		indicator.NewLocationFraud, "A new device in a new place, for a user who has long been elsewhere")
 }

@@ -126,8 +126,8 @@ func (p *Profile) find(a aspect, value session.Mark) *Trait {
 	return nil
 }
 
-// where counts the traits of an aspect that match; nil matches all.
-func (p *Profile) where(a aspect, match func(Trait) bool) (n int) {
+// count returns how many traits of an aspect match; nil matches all.
+func (p *Profile) count(a aspect, match func(Trait) bool) (n int) {
 	for _, t := range p.Traits {
 		if t.Aspect == a && (match == nil || match(t)) {
 			n++
@@ -139,7 +139,7 @@ func (p *Profile) where(a aspect, match func(Trait) bool) (n int) {
 // strange reports a known value that differs from all that the user has shown.
 // With nothing to compare it with, nothing is strange.
 func (p *Profile) strange(a aspect, value session.Mark) bool {
-	return value != 0 && p.find(a, value) == nil && p.where(a, nil) > 0
+	return value != 0 && p.find(a, value) == nil && p.count(a, nil) > 0
 }
 
 // note counts one use of a value, and reports whether it is new.
@@ -152,7 +152,7 @@ func (p *Profile) note(a aspect, value session.Mark, at time.Time, by session.Ma
 		t.First, t.Last, t.Count = min(t.First, now), max(t.Last, now), max(t.Count, t.Count+1)
 		return false
 	}
-	if p.where(a, nil) >= a.room() {
+	if p.count(a, nil) >= a.room() {
 		p.dropWeakest(a)
 	}
 	p.Traits = append(p.Traits, Trait{value, now, now, by, 1, a})

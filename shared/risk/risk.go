@@ -35,7 +35,7 @@ type Outcome struct {
 
 // Assess applies the rules to one event. A user's events are given in order.
 func Assess(p *policy.Policy, profile Profile, crowd Crowd, e Event) Outcome {
-	s := scoring{p: p, profile: profile.asOf(p, e.At), crowd: crowd, e: e, seen: traitsOf(p, e)}
+	s := scoring{p: p, profile: profile.asOf(p, e.At), crowd: crowd, e: e, seen: marksOf(p, e)}
 	s.out.Assessment = e.Prior
 	a := &s.out.Assessment
 	a.Indicators, a.Anomalies, a.Patterns = slices.Clone(a.Indicators), slices.Clone(a.Anomalies), slices.Clone(a.Patterns)
@@ -70,7 +70,7 @@ type scoring struct {
 	profile Profile
 	crowd   Crowd
 	e       Event
-	seen    traits
+	seen    marks
 	out     Outcome
 }
 
@@ -107,8 +107,8 @@ func (s *scoring) count(names ...indicator.Name) (n int) {
 	return n
 }
 
-// find records an anomaly, once in a session, and scores a share of its points.
-func (s *scoring) find(name indicator.Name, share float64, reason string) {
+// flag records an anomaly, once in a session, and scores a share of its points.
+func (s *scoring) flag(name indicator.Name, share float64, reason string) {
 	s.addShare(name, share, reason)
 	a := &s.out.Assessment
 	if s.p.Detects(name) && !slices.Contains(a.Anomalies, string(name)) {
@@ -136,64 +136,7 @@ func (s *scoring) total() {
 	}
 }
 
-// enforce ends a session that a change takes over the block line. A stolen token
-// says nothing against the device, and a block on one that the user had before
-// would let the thief lock them out.
-func (s *scoring) enforce() {
-	line := s.p.Lines().Block
-	if s.e.Kind != Change || !s.p.Enforces() || s.out.Assessment.Score < line {
-		return
-	}
-	stolen := s.e.Expected.Contradicts(s.e.Agent.Software)
-	s.out.End = s.e.Prior.Score < line || stolen
-	s.out.BlockDevice = s.out.End && s.e.Past.NewDevice() && !stolen
-}
-
-// describe fills in the analyst's columns.
-func (s *scoring) describe() {
-	a, e := &s.out.Assessment, s.e
-	a.Depth, a.Place, a.UsersOnDevice = s.p.Depth, e.Client.Place, s.crowd.OthersOnDevice+1
-	a.Brand, a.AgentBrand, a.OS, a.Browser = cmp.Or(e.Client.Signals.Brand, e.Agent.Brand), e.Agent.Brand, e.Agent.ShownOS, e.Agent.Browser
-	a.Tries = 1 + s.crowd.Failures.between(later(e.At.Add(-minutes(s.p.FailureMinutes)), s.profile.LastLogin.Time()), e.At)
-	if e.Client.Address.IsValid() {
-		a.AddressAge = new(daysBetween(s.crowd.NetworkSince, e.At))
-	}
-	if s.seen.area != 0 {
-		a.LocationAge = new(daysBetween(s.profile.find(area, s.seen.area).since(), e.At))
-	}
-}
-
-// chooseMail mails all that was found if any of it calls for a mail, unless the
-// user has just been told the same.
-func (s *scoring) chooseMail() {
-	due := false
-	for _, f := range s.out.Findings {
-		if !indicator.Name(f.Type).Entry().Mails {
-			continue
-		}
-		subject := f.Type + f.Country
-		if !s.e.Untrusted {
-			subject += s.e.Device // another that got in is news; another that was stopped is not
-		}
-		if f.Type == string(indicator.SessionHijack) {
-			subject += s.e.Session
-		}
-		mark := session.MarkOf(subject)
-		if t := s.profile.find(told, mark); t == nil || s.e.At.Sub(t.Last.time()) >= time.Duration(s.p.RepeatAlertHours)*time.Hour {
-			s.profile.note(told, mark, s.e.At, 0)
-			due = true
-		}
-	}
-	if due {
-		for _, f := range s.out.Findings {
-			s.out.Mail = append(s.out.Mail, f.Type)
-		}
-	}
-}
-
 const day = 24 * time.Hour
-
-func minutes(n int) time.Duration { return time.Duration(n) * time.Minute }
 
 func later(a, b time.Time) time.Time {
 	if a.After(b) {

@@ -32,9 +32,9 @@ type Visit struct {
 // Visits beyond the fewest are kept only while a rule's window covers them.
 const fewestVisits, mostVisits = 3, 16
 
-func visitOf(p *policy.Policy, e Event, seen traits) Visit {
+func visitOf(p *policy.Policy, e Event, seen marks) Visit {
 	where := e.Client.Place.Positioned()
-	v := Visit{Session: session.MarkOf(e.Session), Network: seen.network, At: clock.At(e.At), Stranger: e.Past.NewDevice() && !e.Past.FirstLogin.IsZero()}
+	v := Visit{Session: session.MarkOf(e.Session), Network: seen.network, At: clock.At(e.At), Stranger: e.unknownDevice()}
 	if where.Anonymizer == place.Relay {
 		v.Network = 0 // a relay changes address by design
 	}
@@ -78,7 +78,7 @@ func (p *Profile) visit(pol *policy.Policy, v Visit) {
 		return
 	}
 	p.Visits = append(p.Visits, v)
-	recent := v.At - clock.Micros(minutes(max(pol.MultiCountryMinutes, pol.RapidIPMinutes)).Microseconds())
+	recent := v.At - clock.Micros(max(pol.MultiCountryWindow(), pol.RapidIPWindow()).Microseconds())
 	baseline, n := p.baseline(), len(p.Visits)
 	kept := p.Visits[:0]
 	for i, old := range p.Visits {
@@ -105,23 +105,10 @@ func lately[T comparable](s *scoring, window time.Duration, value func(Visit) T)
 	return append(values, here)
 }
 
-func (s *scoring) networkChanges() {
-	own := session.MarkOf(s.e.Session)
-	networks := lately(s, minutes(s.p.RapidIPMinutes), func(v Visit) session.Mark {
-		if v.Session != own {
-			return 0
-		}
-		return v.Network
-	})
-	if len(networks) >= s.p.RapidIPCount {
-		s.find(indicator.RapidIPChange, 1, fmt.Sprintf("The session was on %d networks within %d min", len(networks), s.p.RapidIPMinutes))
-	}
-}
-
 func (s *scoring) travel() {
-	countries := lately(s, minutes(s.p.MultiCountryMinutes), func(v Visit) string { return v.Country })
+	countries := lately(s, s.p.MultiCountryWindow(), func(v Visit) string { return v.Country })
 	if len(countries) >= s.p.MultiCountryCount {
-		s.find(indicator.MultiCountry, s.homecoming(), fmt.Sprintf("Active in %s within %d min", strings.Join(countries, ", "), s.p.MultiCountryMinutes))
+		s.flag(indicator.MultiCountry, s.homecoming(), fmt.Sprintf("Active in %s within %d min", strings.Join(countries, ", "), s.p.MultiCountryMinutes))
 	}
 	here, baseline := visitOf(s.p, s.e, s.seen), s.profile.baseline()
 	if here.ErrorKM == 0 || baseline < 0 {
@@ -131,7 +118,7 @@ func (s *scoring) travel() {
 	km, _ := place.Distance(from.position(), here.position())
 	took := max(s.e.At.Sub(from.At.Time()), 0)
 	if km > float64(s.p.TravelKMH)*took.Hours() && !s.misplaced(from, here) {
-		s.find(indicator.ImpossibleTravel, s.homecoming(), fmt.Sprintf("At least %.0f km from where the user was %s earlier", km, span(took)))
+		s.flag(indicator.ImpossibleTravel, s.homecoming(), fmt.Sprintf("At least %.0f km from where the user was %s earlier", km, span(took)))
 	}
 }
 

@@ -21,7 +21,7 @@ func (s *scoring) whereabouts() {
 
 	where, profile := s.e.Client.Place, &s.profile
 	if profile.strange(country, s.seen.country) {
-		s.find(indicator.UnusualLocation, s.doubt(), "The user has not been seen in "+where.Country+" before")
+		s.flag(indicator.UnusualLocation, s.doubt(), "The user has not been seen in "+where.Country+" before")
 	}
 	s.unfamiliar(indicator.UnfamiliarCountry, Tally{s.seen.country, country}, 20, "The country "+where.Country)
 	if slices.ContainsFunc(s.p.RiskyCountries, func(c string) bool { return strings.EqualFold(c, where.Country) }) {
@@ -29,7 +29,7 @@ func (s *scoring) whereabouts() {
 	}
 	since := cmp.Or(profile.find(area, s.seen.area).since(), s.e.At)
 	earlier := func(t Trait) bool { return t.Value != s.seen.area && t.First <= minuteOf(since) }
-	if s.seen.area != 0 && daysBetween(since, s.e.At) < 2 && profile.where(area, earlier) > 0 {
+	if s.seen.area != 0 && daysBetween(since, s.e.At) < 2 && profile.count(area, earlier) > 0 {
 		s.addShare(indicator.NewLocation, s.doubt(), "The user was first seen in this area less than 2 days ago")
 	}
 }
@@ -53,7 +53,7 @@ func (s *scoring) networkHistory() {
 	}
 	name := cmp.Or(e.Client.Place.ISP, fmt.Sprintf("AS%d", e.Client.Place.ASN))
 	s.unfamiliar(indicator.UnfamiliarASN, Tally{s.seen.provider, provider}, 50, name)
-	if dayAgo := minuteOf(e.At.Add(-day)); profile.where(provider, func(t Trait) bool { return t.Last >= dayAgo }) > 0 {
+	if dayAgo := minuteOf(e.At.Add(-day)); profile.count(provider, func(t Trait) bool { return t.Last >= dayAgo }) > 0 {
 		s.add(indicator.ISPChange, "The provider changed to "+name+" within a day")
 	}
 }

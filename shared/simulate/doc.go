@@ -9,9 +9,10 @@
 // # Honest people
 //
 // Each has a city, a home network, a carrier, a phone and, but for the mobile
-// persona, a computer. Login rates are log-normal. Logins fall between 07:00
-// and 24:00 local time, except for 3% at any hour, and one person in 12 keeps
-// other hours. A session has up to three activity events, and 30% end in a
+// persona, a computer. Login rates are log-normal, with a mean of 20 a month.
+// Logins fall between 07:00 and 24:00 local time, except for 3% at any hour,
+// and one person in 12 keeps other hours.
+// A session has up to three activity events, and 30% end in a
 // logout. One login in 12 is followed within minutes by one on another device.
 //
 //	commuter   30%  at a workplace on weekdays, on the carrier on the way

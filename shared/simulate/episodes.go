@@ -46,7 +46,7 @@ func (w *world) regular(at time.Duration, withApp bool) *person {
 	p := pick(w.dice, w.owners)
 	for range 500 {
 		hasApp := p.phone.reports && p.phone.used && p.phone.deviceType != "web"
-		if p.since < at && p.perDay > w.LoginsPerMonth/30 && p.trip.returns+p.trip.flight < at && (hasApp || !withApp) {
+		if p.since < at && p.perDay > loginsPerDay && p.trip.returns+p.trip.flight < at && (hasApp || !withApp) {
 			break
 		}
 		p = pick(w.dice, w.owners)

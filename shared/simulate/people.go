@@ -56,7 +56,7 @@ func (w *world) newHousehold(c *city) *household {
 
 func (w *world) homeCity() *city {
 	c := w.anyCity()
-	if w.Country != "" && slices.Contains(Countries(), w.Country) && w.chance(0.85) {
+	if slices.ContainsFunc(towns, func(t town) bool { return t.country == w.Country }) && w.chance(0.85) {
 		for c.country != w.Country {
 			c = w.anyCity()
 		}
@@ -117,7 +117,7 @@ func (w *world) newPerson(account string, persona Persona, home *household) *per
 	p := &person{
 		account: account, label: Honest, persona: persona, owner: persona, key: w.Uint64(), since: never,
 		home: home, work: w.lineOn(home.city.business), carrier: w.provider(home.city.carriers), vpn: w.IntN(len(home.city.vpns)),
-		perDay: w.around(w.LoginsPerMonth/30/(1+switchesDevice), 0.8), module: modules[w.weighted(7, 2, 1)],
+		perDay: w.around(loginsPerDay/(1+switchesDevice), 0.8), module: modules[w.weighted(7, 2, 1)],
 		pastes: w.chance(0.15), senior: w.chance(0.12),
 	}
 	if w.chance(1.0 / 12) {

@@ -18,11 +18,9 @@ type Config struct {
 	Days  int
 	// Start is 2026-01-05, a Monday, if zero.
 	Start time.Time
-	// Country is where 85% of users live. If it is empty, or not one of
-	// [Countries], they live all over the world.
+	// Country is where 85% of users live. If it is empty, or has no
+	// town here, they live all over the world.
 	Country string
-	// LoginsPerMonth is the mean for one user: 20.
-	LoginsPerMonth float64
 	// Attacks is the mean for one user in 90 days, of the three kinds together: 0.3.
 	Attacks float64
 	// Sharers is the share of accounts that a second person uses: 0.03.
@@ -101,13 +99,16 @@ type Event struct {
 
 const day = 24 * time.Hour
 
+// loginsPerDay is the mean for one user.
+const loginsPerDay = 20.0 / 30
+
 // Run returns the events of the days from Start.
 func Run(c Config) iter.Seq[Event] {
 	if c.Start.IsZero() {
 		c.Start = time.Date(2026, time.January, 5, 0, 0, 0, 0, time.UTC)
 	}
 	c.Start = c.Start.UTC()
-	c.LoginsPerMonth, c.Attacks, c.Sharers = cmp.Or(c.LoginsPerMonth, 20), cmp.Or(c.Attacks, 0.3), cmp.Or(c.Sharers, 0.03)
+	c.Attacks, c.Sharers = cmp.Or(c.Attacks, 0.3), cmp.Or(c.Sharers, 0.03)
 	return func(yield func(Event) bool) {
 		w := &world{Config: c, dice: newDice(c.Seed), atlas: newAtlas()}
 		w.populate()

@@ -60,14 +60,3 @@ var towns = []town{
 	{"AU", "Sydney", "en-AU", "Australia/Sydney", -33.87, 151.21, 10, 2},
 	{"AU", "Melbourne", "en-AU", "Australia/Melbourne", -37.81, 144.96, 10, 1.5},
 }
-
-// Countries lists where simulated people can live.
-func Countries() []string {
-	var all []string
-	for i, t := range towns {
-		if i == 0 || towns[i-1].country != t.country {
-			all = append(all, t.country)
-		}
-	}
-	return all
-}

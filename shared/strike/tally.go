@@ -71,7 +71,7 @@ func (t Tally) Handle(ctx context.Context, item table.Item) error {
 
 // update commits a user's ledger, and the writes that edit returns, if edit changed it.
 func (t Tally) update(ctx context.Context, tenantID, userID string, edit func(tenant.Tenant, *Ledger) (bool, []table.Write, error)) error {
-	owner, err := t.Tenants.Get(ctx, tenantID)
+	tn, err := t.Tenants.Get(ctx, tenantID)
 	if err != nil {
 		return err
 	}
@@ -80,7 +80,7 @@ func (t Tally) update(ctx context.Context, tenantID, userID string, edit func(te
 		if err != nil {
 			return err
 		}
-		changed, writes, err := edit(owner, &doc.Value)
+		changed, writes, err := edit(tn, &doc.Value)
 		if err != nil || !changed {
 			return err
 		}
@@ -93,12 +93,12 @@ func (t Tally) strike(ctx context.Context, e audit.Event) error {
 	if err != nil {
 		return err
 	}
-	return t.update(ctx, e.Tenant, e.UserID, func(owner tenant.Tenant, l *Ledger) (bool, []table.Write, error) {
-		added, tell := l.AddStrike(owner.Policy.Strikes, e.SessionID)
+	return t.update(ctx, e.Tenant, e.UserID, func(tn tenant.Tenant, l *Ledger) (bool, []table.Write, error) {
+		added, tell := l.AddStrike(tn.Policy.Strikes, e.SessionID)
 		if !tell {
 			return added, nil, nil
 		}
-		return true, notice.Raise(owner, notice.Notice{
+		return true, notice.Raise(tn, notice.Notice{
 			ID: keys.NewID(e.At), Kind: notice.AccountSharing, UserID: e.UserID, SessionID: e.SessionID,
 			Facts: notice.Facts{Address: evidence.Address, UserAgent: evidence.UserAgent, Device: evidence.DeviceName, Place: evidence.Place.String()},
 		}, t.Now()), nil
@@ -106,8 +106,8 @@ func (t Tally) strike(ctx context.Context, e audit.Event) error {
 }
 
 func (t Tally) newDevice(ctx context.Context, e audit.Event) error {
-	return t.update(ctx, e.Tenant, e.UserID, func(owner tenant.Tenant, l *Ledger) (bool, []table.Write, error) {
-		added, many := l.AddDevice(owner.Policy.Strikes, e.SessionID)
+	return t.update(ctx, e.Tenant, e.UserID, func(tn tenant.Tenant, l *Ledger) (bool, []table.Write, error) {
+		added, many := l.AddDevice(tn.Policy.Strikes, e.SessionID)
 		if !many {
 			return added, nil, nil
 		}
@@ -116,14 +116,14 @@ func (t Tally) newDevice(ctx context.Context, e audit.Event) error {
 		if err != nil || slices.ContainsFunc(doc.Value.Reasons, func(r review.Reason) bool { return r.Cause == cause }) {
 			return true, nil, err
 		}
-		return true, review.Add(doc, owner, e.UserID, review.Reason{Cause: cause, SessionID: e.SessionID, At: e.At}), nil
+		return true, review.Add(doc, tn, e.UserID, review.Reason{Cause: cause, SessionID: e.SessionID, At: e.At}), nil
 	})
 }
 
 // Forgive stops a strike from counting. Repeating it changes nothing.
 func (t Tally) Forgive(ctx context.Context, tenantID, userID, strikeID string, actor audit.Actor) error {
 	now := t.Now()
-	return t.update(ctx, tenantID, userID, func(owner tenant.Tenant, l *Ledger) (bool, []table.Write, error) {
+	return t.update(ctx, tenantID, userID, func(tn tenant.Tenant, l *Ledger) (bool, []table.Write, error) {
 		if !slices.Contains(l.Strikes, strikeID) {
 			return false, nil, fault.NotFound("strike")
 		}
@@ -131,7 +131,7 @@ func (t Tally) Forgive(ctx context.Context, tenantID, userID, strikeID string, a
 			return false, nil, nil
 		}
 		l.Forgiven = append(l.Forgiven, strikeID)
-		return true, []table.Write{audit.Append(owner.Policy, audit.Event{
+		return true, []table.Write{audit.Append(tn.Policy, audit.Event{
 			Type: Forgiven, Tenant: tenantID, UserID: userID, SessionID: strikeID, Actor: actor, At: now,
 		})}, nil
 	})

@@ -54,7 +54,7 @@ func (t *Table) openDelimited(in io.Reader, o Options) error {
 		}
 	}
 	if best == 0 {
-		return ErrEmpty
+		return errEmpty
 	}
 	d.skip(headerEnd)
 	t.Format, t.next = "CSV", d.next

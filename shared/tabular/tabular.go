@@ -77,8 +77,7 @@ func (t *Table) Next() (Row, error) {
 	}
 }
 
-// ErrEmpty is a file with nothing in it.
-var ErrEmpty = errors.New("the file is empty")
+var errEmpty = errors.New("the file is empty")
 
 const (
 	sniffBytes = 1 << 16

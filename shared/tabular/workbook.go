@@ -56,7 +56,7 @@ func (t *Table) openWorkbook(data []byte, o Options) error {
 	slices.SortStableFunc(sheets, func(a, b *sheet) int { return cmp.Compare(b.rate, a.rate) })
 	best := sheets[0]
 	if best.rate == 0 {
-		return ErrEmpty
+		return errEmpty
 	}
 	if len(sheets) > 1 && sheets[1].rate > 1 && o.Rate(best.header) > 0 && o.Rate(sheets[1].header) == o.Rate(best.header) {
 		return fmt.Errorf("sheets %q and %q both look like the table: choose one with --sheet", best.name, sheets[1].name)

@@ -93,7 +93,5 @@ func (r *routes) validate(ctx context.Context, call *gateway.Call, in *struct{ R
 	if err != nil {
 		return nil, err
 	}
-	return gateway.OK(memberOf(s))
+	return gateway.OK(staffMember{s.ID, s.Name, s.Email, s.Role})
 }
-
-func memberOf(s pin.Staff) staffMember { return staffMember{s.ID, s.Name, s.Email, s.Role} }

@@ -69,7 +69,7 @@ func New(cfg aws.Config, name string) *Bucket {
 	}
 }
 
-// Lookup is a [geo.Lookup]. It fails only while the bucket has never been read.
+// Lookup locates an address. It fails only while the bucket has never been read.
 // An empty bucket is no failure: every address is unknown.
 func (b *Bucket) Lookup(ctx context.Context, address netip.Addr) (place.Place, error) {
 	b.mu.Lock()

@@ -7,41 +7,11 @@ import (
 	"slices"
 
 	"sessionguard/shared/policy"
-	"sessionguard/shared/risk/inmem"
-	"sessionguard/shared/session"
 	"sessionguard/shared/simulate"
 )
 
 // falseAlarmBudget is the share of honest logins that a scorer may flag.
 const falseAlarmBudget = 0.01
-
-// Labels are the groups of logins that are reported, in order.
-var Labels = []simulate.Label{simulate.Honest, simulate.Naive, simulate.VPN, simulate.Targeted, simulate.Sharer}
-
-// Rates is the share of each group's logins that one rule flags.
-type Rates struct {
-	Rule string `json:"rule"`
-	// Above is the score that a login must exceed.
-	Above   float64                    `json:"above"`
-	Flagged map[simulate.Label]float64 `json:"flagged"`
-}
-
-// Report is one run's figures. A user's first login is in none of the rates:
-// there is nothing yet to compare it with.
-type Report struct {
-	Seed   uint64                 `json:"seed"`
-	Users  int                    `json:"users"`
-	Days   int                    `json:"days"`
-	Logins map[simulate.Label]int `json:"logins"`
-	// Product and Freeman each flag as near 1% of honest logins as they can without going over.
-	Product Rates `json:"product"`
-	Freeman Rates `json:"freeman"`
-	Strike  Rates `json:"strike"`
-	// Lines are the product's rates at the policy's own lines.
-	Lines []Rates `json:"lines"`
-	// MailsPer90Days is the mean of alert mails to a user whom nobody attacked and who shared with nobody.
-	MailsPer90Days float64 `json:"mails_per_honest_user_per_90_days"`
-}
 
 type scores map[simulate.Label][]float64
 
@@ -121,34 +91,4 @@ func count(yes bool) int {
 		return 1
 	}
 	return 0
-}
-
-// Player gives simulated events to the rules in memory, which see no label.
-type Player struct {
-	tenant *inmem.Tenant
-	// sessions holds the ids of the simulation's session numbers.
-	sessions map[int64]string
-}
-
-// NewPlayer returns a player with a new tenant.
-func NewPlayer(p policy.Policy) *Player { return &Player{inmem.New(p), map[int64]string{}} }
-
-// Play takes one event. Users take over at the cap, and honest ones pass challenges.
-func (p *Player) Play(e simulate.Event) (r inmem.Result) {
-	client := session.Client{DeviceType: e.DeviceType, Module: e.Module, Address: e.Address, UserAgent: e.UserAgent, Place: e.Place.Clean(), Signals: e.Signals}
-	switch e.Kind {
-	case simulate.Login:
-		r = p.tenant.Login(inmem.Login{UserID: e.UserID, DeviceID: e.DeviceID, At: e.At, Client: client, TakeOver: true, Watched: true, PassesChallenge: !e.Label.Attacker()})
-		p.sessions[e.Session] = r.SessionID
-	case simulate.Activity:
-		r = p.tenant.Heartbeat(e.UserID, p.sessions[e.Session], e.At, session.Beat{Address: e.Address, UserAgent: e.UserAgent, Place: client.Place, Context: e.Context, Signals: e.Signals})
-	case simulate.Logout:
-		p.tenant.Logout(e.UserID, p.sessions[e.Session], e.At)
-		delete(p.sessions, e.Session)
-	case simulate.Failure:
-		if found := p.tenant.Fail(e.UserID, client, e.At); found != nil {
-			r.Findings = []session.Finding{*found}
-		}
-	}
-	return r
 }

@@ -34,7 +34,7 @@ func TestAMissedAimIsNamed(t *testing.T) {
 		Product: Rates{Flagged: map[simulate.Label]float64{simulate.Naive: 0.99, simulate.VPN: 0.94}},
 		Strike:  Rates{Rule: "strike rule", Flagged: map[simulate.Label]float64{simulate.Targeted: 0.1}},
 	}
-	if want := []string{"under 95% of vpn attackers caught", "worse than the strike rule on targeted attackers"}; !slices.Equal(r.Misses(), want) {
-		t.Error(r.Misses())
+	if want := []string{"under 95% of vpn attackers caught", "worse than the strike rule on targeted attackers"}; !slices.Equal(r.misses(), want) {
+		t.Error(r.misses())
 	}
 }

@@ -80,16 +80,26 @@ func (t *Tenant) change(u *user, s live, sighting session.Sighting, r *Result) {
 	}
 }
 
-// Logout ends a session, and reports whether it was live.
-func (t *Tenant) Logout(userID, sessionID string, at time.Time) bool {
-	u, s := t.find(userID, sessionID, at)
-	if s == nil {
-		return false
+// Logout ends a session, if it is live.
+func (t *Tenant) Logout(userID, sessionID string, at time.Time) {
+	if u, s := t.find(userID, sessionID, at); s != nil {
+		s.seen = max(s.seen, clock.At(at))
+		u.acted(*s)
+		u.end(sessionID)
 	}
-	s.seen = max(s.seen, clock.At(at))
-	u.acted(*s)
-	u.end(sessionID)
-	return true
+}
+
+// Leave logs out a user's sessions on a device, for a log that names no session.
+func (t *Tenant) Leave(userID, deviceID string, at time.Time) {
+	u, device := t.users[userID], session.DeviceHash("", deviceID)
+	if u == nil {
+		return
+	}
+	for _, s := range slices.Clone(u.live) {
+		if s.device == device {
+			t.Logout(userID, s.id, at)
+		}
+	}
 }
 
 func (u *user) end(id string) {

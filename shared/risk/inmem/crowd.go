@@ -78,7 +78,7 @@ func (c *crowd) sweepSprays(p *policy.Policy, now time.Time) {
 	if len(c.sprays) <= c.sweepSpraysAt {
 		return
 	}
-	from := clock.At(now.Add(-time.Duration(p.StuffingMinutes) * time.Minute))
+	from := clock.At(now.Add(-p.StuffingWindow()))
 	maps.DeleteFunc(c.sprays, func(_ string, s risk.Spray) bool {
 		return s.Until < from && !slices.ContainsFunc(s.Targets, func(t risk.Target) bool { return t.At >= from })
 	})

@@ -55,7 +55,6 @@ type Result struct {
 	Admitted   bool
 	Decision   session.Decision
 	SessionID  string
-	NewDevice  bool
 	Assessment session.Assessment
 	Findings   []session.Finding
 	Strike     bool
@@ -97,7 +96,7 @@ func (t *Tenant) Login(l Login) Result {
 	}
 	u.tick = clock.At(at)
 	t.record(p, u, e)
-	r := Result{Decision: decision, SessionID: next.id, NewDevice: e.Past.NewDevice(), Admitted: decision == session.Allow}
+	r := Result{Decision: decision, SessionID: next.id, Admitted: decision == session.Allow}
 	t.take(u, out, &r)
 
 	switch {
@@ -108,14 +107,29 @@ func (t *Tenant) Login(l Login) Result {
 		t.take(u, risk.Assess(p, u.profile, crowd, e), &r)
 	}
 	if r.Admitted {
-		next.setup = risk.Setup{Network: session.NetworkMark(l.Client.Address), Software: e.Agent.Software}
+		next.setup = e.Setup()
 		if l.Watched {
 			next.watched = &watched{session.NewWatch(l.Client, e.Agent.Software, at), e.Past, r.Assessment}
 		}
 		u.seat(next, admission, e.Past)
-		u.tally(p, &r)
+		if e.Past.NewDevice() {
+			u.noteDevice(p, &r)
+		}
 	}
 	return r
+}
+
+// AtCap reports whether a login would find the cap full, whatever on_limit then does.
+func (t *Tenant) AtCap(l Login) bool {
+	u := t.users[l.UserID]
+	if u == nil {
+		return false
+	}
+	if u.lapse(&t.policy, l.At); len(u.live) == 0 {
+		return false
+	}
+	a := u.admit(&t.policy, live{device: session.DeviceHash("", l.DeviceID), deviceType: l.Client.DeviceType, module: l.Client.Module}, false)
+	return len(a.InTheWay)+len(a.Evicted) > 0
 }
 
 func (t *Tenant) take(u *user, out risk.Outcome, r *Result) {
@@ -139,14 +153,6 @@ func (t *Tenant) Fail(userID string, from session.Client, at time.Time) *session
 	return found
 }
 
-// Strikes returns how many of a user's strikes count at a time.
-func (t *Tenant) Strikes(userID string, at time.Time) int {
-	if u := t.users[userID]; u != nil && u.ledger != nil {
-		return len(u.ledger.Counting(t.policy.Strikes, at))
-	}
-	return 0
-}
-
 // shared returns the one copy of a word that many users' state holds.
 func (t *Tenant) shared(word string) string {
 	own, ok := t.words[word]
@@ -166,10 +172,8 @@ func (t *Tenant) user(id string) *user {
 	return u
 }
 
-func (u *user) tally(p *policy.Policy, r *Result) {
-	if !r.NewDevice {
-		return
-	}
+// noteDevice does what [strike.Tally] does with a new device and its strike.
+func (u *user) noteDevice(p *policy.Policy, r *Result) {
 	if u.ledger == nil {
 		u.ledger = &strike.Ledger{}
 	}

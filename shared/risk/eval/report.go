@@ -9,8 +9,36 @@ import (
 	"sessionguard/shared/simulate"
 )
 
-// Misses lists the aims that a run falls short of.
-func (r Report) Misses() (misses []string) {
+// labels are the groups of logins that are reported, in order.
+var labels = []simulate.Label{simulate.Honest, simulate.Naive, simulate.VPN, simulate.Targeted, simulate.Sharer}
+
+// Rates is the share of each group's logins that one rule flags.
+type Rates struct {
+	Rule string `json:"rule"`
+	// Above is the score that a login must exceed.
+	Above   float64                    `json:"above"`
+	Flagged map[simulate.Label]float64 `json:"flagged"`
+}
+
+// Report is one run's figures. A user's first login is in none of the rates:
+// there is nothing yet to compare it with.
+type Report struct {
+	Seed   uint64                 `json:"seed"`
+	Users  int                    `json:"users"`
+	Days   int                    `json:"days"`
+	Logins map[simulate.Label]int `json:"logins"`
+	// Product and Freeman each flag as near 1% of honest logins as they can without going over.
+	Product Rates `json:"product"`
+	Freeman Rates `json:"freeman"`
+	Strike  Rates `json:"strike"`
+	// Lines are the product's rates at the policy's own lines.
+	Lines []Rates `json:"lines"`
+	// MailsPer90Days is the mean of alert mails to a user whom nobody attacked and who shared with nobody.
+	MailsPer90Days float64 `json:"mails_per_honest_user_per_90_days"`
+}
+
+// misses lists the aims that a run falls short of.
+func (r Report) misses() (misses []string) {
 	aims := map[simulate.Label]float64{simulate.Naive: 0.99, simulate.VPN: 0.95}
 	for _, attacker := range []simulate.Label{simulate.Naive, simulate.VPN, simulate.Targeted} {
 		caught := r.Product.Flagged[attacker]
@@ -36,7 +64,7 @@ func (r Report) String() string {
 	columns := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	row := func(head string, cell func(simulate.Label) string) {
 		fmt.Fprint(columns, head)
-		for _, label := range Labels {
+		for _, label := range labels {
 			fmt.Fprintf(columns, "\t%8s", cell(label))
 		}
 		fmt.Fprintln(columns)
@@ -52,7 +80,7 @@ func (r Report) String() string {
 	}
 	_ = columns.Flush() // a Builder takes everything
 	fmt.Fprintf(&text, "Alert mails per honest user per 90 days: %.2f\n", r.MailsPer90Days)
-	if misses := r.Misses(); len(misses) > 0 {
+	if misses := r.misses(); len(misses) > 0 {
 		return text.String() + "Aims missed: " + strings.Join(misses, "; ") + ".\n"
 	}
 	return text.String() + "All aims met.\n"
