@@ -34,8 +34,8 @@ type doubts struct {
 	unstated  []position
 	anyStated bool
 
-	noZone, noClock, byNetwork     int
-	remarks, countries, decimalIDs occurrence
+	noZone, noClock, byNetwork              int
+	remarks, countries, decimalIDs, noEvent occurrence
 }
 
 type swap struct {
@@ -63,8 +63,14 @@ func (d *doubts) add(row int, c *cells, at when.Reading, stated bool) {
 	d.noClock += oneIf(at.NoClock)
 	d.anyStated = d.anyStated || c.value(fieldSuccess) != ""
 	// A row whose event says "login" needs no more.
-	if !stated && c.binding[fieldSuccess] >= 0 && c.raw(fieldEvent) == "" {
+	if stated || c.raw(fieldEvent) != "" {
+		return
+	}
+	if c.binding[fieldSuccess] >= 0 {
 		d.unstated = append(d.unstated, position{row, c.Line})
+	}
+	if c.binding[fieldEvent] >= 0 {
+		d.noEvent.note(c.Line, "")
 	}
 }
 
@@ -119,6 +125,7 @@ func (r *reader) notes() []string {
 	say(l.foreignDevices && l.Logins > l.DerivedDevices, "Devices are told apart by the provider's own device token.")
 	say(l.Logins > 0 && !d.anyStated && r.binding[fieldFailed] < 0 && r.binding[fieldEvent] < 0,
 		"No column tells success from failure, so every row counts as a successful login.")
+	say(d.noEvent.count > 0 && !d.anyStated, "Rows that name no event, taken as successful logins: %d, from line %d.", d.noEvent.count, d.noEvent.line)
 	say(d.noZone > 0 && r.Zone == nil, "Times without a zone were read as UTC; --time-zone sets another.")
 	say(d.noClock > 0 && d.noClock == len(l.rows), "The times are bare dates, so a day's logins seem simultaneous.")
 	say(d.swaps != nil && d.monthFirst.count > 0, "Dates were read month first, as line %d shows.", d.monthFirst.line)

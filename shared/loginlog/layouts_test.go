@@ -115,3 +115,10 @@ func TestEventNames(t *testing.T) {
 		}
 	}
 }
+
+func TestARowWithoutItsEventIsALoginAndSaysSo(t *testing.T) {
+	l := read(t, "time,user,device,event\n2026-01-01T09:00:00Z,u,d,login\n2026-01-01T10:00:00Z,u,d,\n", Options{})
+	if l.Logins != 2 || len(l.Notes) != 1 || !strings.Contains(l.Notes[0], "from line 3") {
+		t.Errorf("%+v", l.Summary)
+	}
+}

@@ -106,7 +106,7 @@ func (c *cells) kind() (kind Kind, stated bool) {
 	if kind = Login; event != "" {
 		var known bool
 		if kind, known = c.events[event]; !known {
-			kind = plainEvent(event)
+			kind = plainEvent(norm.NFKC.String(event))
 			c.events[strings.Clone(event)] = kind
 		}
 	}
@@ -115,9 +115,8 @@ func (c *cells) kind() (kind Kind, stated bool) {
 	}
 	for _, f := range [...]field{fieldSuccess, fieldFailed} {
 		if cell := c.value(f); cell != "" {
-			is, err := truth(cell)
-			c.check(f, err)
-			if is != (f == fieldSuccess) {
+			ok, err := succeeded(f, cell)
+			if c.check(f, err); !ok {
 				return Failure, true
 			}
 			return Login, true

@@ -30,10 +30,11 @@ var (
 	// blankUsers is narrower: Nan, Nil and Na are names.
 	blankUsers = wordSet(`- N/A #N/A NULL \N`)
 
-	yes = wordSet("true t 1 yes y on x ✓ ✔ ok success successful succeeded pass passed allow allowed accept accepted granted " +
-		"authenticated valid wahr vrai verdadero verdadeiro vero waar ja oui sí si sim")
-	no = wordSet("false f 0 no n off ✗ ✘ ko fail failed failure unsuccessful error deny denied reject rejected refused blocked " +
-		"locked invalid unauthorized falsch faux falso onwaar nein non não nee")
+	yes = wordSet("true t 1 yes y on x ✓ ✔ wahr vrai verdadero verdadeiro vero waar ja oui sí si sim")
+	no  = wordSet("false f 0 no n off ✗ ✘ falsch faux falso onwaar nein non não nee")
+
+	successWords  = wordSet("ok success successful succeeded pass passed allow allowed accept accepted granted authenticated valid")
+	failureWords  = wordSet("ko fail failed failure unsuccessful error deny denied reject rejected refused blocked locked invalid unauthorized")
 	failureReason = regexp.MustCompile(`^(?:invalid|wrong|bad|incorrect|fail|error|[45]\d\d$)|(?:locked|notfound)$`)
 	httpSuccess   = regexp.MustCompile(`^[23]\d\d$`)
 )
@@ -48,18 +49,31 @@ func given(cell string) string {
 
 func truth(cell string) (bool, error) {
 	word := strings.ToLower(cell)
-	switch {
-	case yes[word]:
-		return true, nil
-	case no[word], failureReason.MatchString(squash(word)), plainEvent(word) == Failure:
-		return false, nil
-	case httpSuccess.MatchString(word), strings.Contains(word, "succe") && plainEvent(word) == Login:
-		return true, nil
+	if yes[word] || no[word] {
+		return yes[word], nil
 	}
 	if n, err := strconv.ParseFloat(strings.Replace(word, ",", ".", 1), 64); err == nil && (n == 0 || n == 1) {
 		return n == 1, nil
 	}
 	return false, errors.New("is neither true nor false")
+}
+
+// succeeded reads a cell of [fieldSuccess] or [fieldFailed]. A yes or no answers
+// the column's name, while a word such as "denied" means the same in either.
+func succeeded(f field, cell string) (bool, error) {
+	is, err := truth(cell)
+	if err == nil {
+		return is == (f == fieldSuccess), nil
+	}
+	switch word := strings.ToLower(cell); {
+	case successWords[word]:
+		return true, nil
+	case failureWords[word], failureReason.MatchString(squash(word)), plainEvent(word) == Failure:
+		return false, nil
+	case httpSuccess.MatchString(word), strings.Contains(word, "succe") && plainEvent(word) == Login:
+		return true, nil
+	}
+	return false, err
 }
 
 // The API's limits.
