@@ -43,7 +43,7 @@ func Run(ctx context.Context, log *loginlog.Log, o Options) (*Outcome, error) {
 		}
 		switch e.Kind {
 		case loginlog.Logout:
-			tenant.Leave(e.UserID, e.DeviceID, e.At)
+			tenant.Leave(e.UserID, e.DeviceID, e.Derived, e.At)
 		case loginlog.Failure:
 			if found := tenant.Fail(e.UserID, e.Client, e.At); found != nil {
 				c.Anomalies[found.Type]++

@@ -90,10 +90,16 @@ func (t *Tenant) Logout(userID, sessionID string, at time.Time) {
 }
 
 // Leave logs out a user's sessions on a device, for a log that names no session.
-func (t *Tenant) Leave(userID, deviceID string, at time.Time) {
+// A guessed device id that matches none of the user's logins stands for the
+// device of their newest session.
+func (t *Tenant) Leave(userID, deviceID string, guessed bool, at time.Time) {
 	u, device := t.users[userID], session.DeviceHash("", deviceID)
 	if u == nil {
 		return
+	}
+	u.lapse(&t.policy, at)
+	if _, known := u.findDevice(device); guessed && !known && len(u.live) > 0 {
+		device = u.live[len(u.live)-1].device
 	}
 	for _, s := range slices.Clone(u.live) {
 		if s.device == device {
