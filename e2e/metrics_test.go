@@ -14,6 +14,7 @@ import (
 
 	"sessionguard/localstack"
 	"sessionguard/localstack/localtest"
+	"sessionguard/shared/indicator"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/stream"
@@ -89,6 +90,16 @@ func TestMetricsFollowSessionsThatEndUnseen(t *testing.T) {
 		}
 		tn.Events("SESSION_TERMINATED").Want(200, "events.#", 3)
 	})
+}
+
+func TestEveryAnomalyCounterStartsAtZero(t *testing.T) {
+	t.Parallel()
+	body := localtest.Start(t, localstack.Options{}).NewTenant().Call("GET /metrics", nil).Want(200).Body
+	for _, e := range indicator.All() {
+		if listed := strings.Contains(body, fmt.Sprintf("{pattern=%q} 0\n", e.Name)); listed != (e.Family == indicator.Anomaly) {
+			t.Errorf("%s is listed: %v", e.Name, listed)
+		}
+	}
 }
 
 func TestMetricsIgnoreReplaysInAnyOrder(t *testing.T) {

@@ -17,6 +17,7 @@ import (
 
 	"sessionguard/shared/census"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/indicator"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/session"
 )
@@ -28,7 +29,6 @@ const (
 	textFormat    = "text/plain; version=0.0.4; charset=utf-8"
 )
 
-// reasons start at zero, or rate() would miss the first of each.
 var reasons = []session.Reason{
 	session.Replaced, session.Evicted, session.LoggedOut, session.ByUser, session.ByAdmin,
 	session.Idle, session.Expired, session.Disabled, session.Risk,
@@ -88,6 +88,7 @@ type series struct {
 	terminated, anomalies *prometheus.CounterVec
 }
 
+// newSeries starts each counter at zero, or rate() would miss its first event.
 func newSeries() series {
 	s := series{
 		prometheus.NewGaugeVec(prometheus.GaugeOpts{Name: "id_sessions_active_total", Help: "Live sessions."}, []string{"tenant", "module"}),
@@ -97,7 +98,11 @@ func newSeries() series {
 	for _, reason := range reasons {
 		s.terminated.WithLabelValues(string(reason))
 	}
-	s.anomalies.WithLabelValues("rapid_device_switch")
+	for _, e := range indicator.All() {
+		if e.Family == indicator.Anomaly {
+			s.anomalies.WithLabelValues(string(e.Name))
+		}
+	}
 	return s
 }
 
