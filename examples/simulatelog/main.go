@@ -3,6 +3,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/csv"
 	"flag"
 	"io"
@@ -19,7 +20,7 @@ func main() {
 	flag.Uint64Var(&c.Seed, "seed", 1, "the same seed gives the same log")
 	flag.IntVar(&c.Users, "users", 30, "accounts")
 	flag.IntVar(&c.Days, "days", 28, "days")
-	flag.Float64Var(&c.Sharers, "sharers", 0, "share of accounts that a second person uses")
+	flag.Float64Var(&c.Sharers, "sharers", 0.03, "share of accounts that a second person uses")
 	flag.BoolVar(&c.Episodes, "episodes", false, "stage each kind of incident once a week")
 	logins := flag.Int("logins", -1, "stop after this many successful logins")
 	flag.Parse()
@@ -29,6 +30,7 @@ func main() {
 }
 
 func write(w io.Writer, c simulate.Config, logins int) error {
+	c.Sharers = cmp.Or(c.Sharers, -1) // to the simulation, 0 is its default
 	out := csv.NewWriter(w)
 	// A fault in writing is kept for Error.
 	_ = out.Write([]string{"time", "user_id", "device_id", "ip_address", "user_agent", "success", "country", "city", "latitude", "longitude", "asn", "anonymous"})
