@@ -8,7 +8,7 @@ import (
 )
 
 func TestTheManualListsEveryIndicatorAsItIs(t *testing.T) {
-	manual, err := os.ReadFile("../../docs/detection.md")
+	manual, err := os.ReadFile("../../docs/indicators.md")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -18,7 +18,7 @@ func TestTheManualListsEveryIndicatorAsItIs(t *testing.T) {
 			row += fmt.Sprintf(" %s | %s |", e.Severity, map[bool]string{true: "yes", false: "no"}[e.Mails])
 		}
 		if !strings.Contains(string(manual), row+"\n") {
-			t.Errorf("docs/detection.md lacks this row:\n%s", row)
+			t.Errorf("docs/indicators.md lacks this row:\n%s", row)
 		}
 	}
 }
