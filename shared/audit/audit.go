@@ -13,6 +13,7 @@ package audit
 import (
 	"encoding/json"
 	"fmt"
+	"strings"
 	"time"
 
 	"sessionguard/shared/keys"
@@ -22,6 +23,11 @@ import (
 
 // Type says what happened. The package that writes an event declares its type.
 type Type string
+
+// WellFormed reports whether t is spelled as event types are, like SESSION_CREATED.
+func (t Type) WellFormed() bool {
+	return t != "" && len(t) <= 64 && strings.Trim(string(t), "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_") == ""
+}
 
 // Actor is who caused an event: "user:<id>", "admin:<id>", "superadmin:<id>",
 // "key:<key id>", or one of the constants.
@@ -59,6 +65,9 @@ func DetailsOf[T any](e Event) (T, error) {
 }
 
 const list = "events"
+
+// TenantPartitions returns the partitions of the Listing index that hold a tenant's events.
+func TenantPartitions(tenantID string) []string { return keys.Shards(list, tenantID) }
 
 func typeList(t Type) string { return "type:" + string(t) }
 

@@ -28,7 +28,7 @@ func History(ctx context.Context, s table.Store, f Filter, req paging.Request, n
 	case f.Type != "":
 		r.Index, r.Partitions = table.ByType, keys.Shards(typeList(f.Type), f.Tenant)
 	default:
-		r.Index, r.Partitions = table.Listing, keys.Shards(list, f.Tenant)
+		r.Index, r.Partitions = table.Listing, TenantPartitions(f.Tenant)
 	}
 	return paging.List(ctx, s, r, req, func(item table.Item) (Event, bool, error) {
 		e, err := Decode(item)

@@ -52,7 +52,7 @@ func (h Horizon) ranges(tenantID string) (all []table.Query) {
 		}
 	}
 	add(table.State, session.TenantPartitions(tenantID), h.Sessions)
-	add(table.Events, keys.Shards("events", tenantID), h.Events)
+	add(table.Events, audit.TenantPartitions(tenantID), h.Events)
 	return all
 }
 
