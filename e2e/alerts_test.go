@@ -182,6 +182,19 @@ func TestACriticalAlertGoesOutOnEveryChannel(t *testing.T) {
 	})
 }
 
+func TestAFloodOfLesserAlertsHoldsBackNoCriticalOne(t *testing.T) {
+	w := newWatched(t, localstack.Options{})
+	operator := []string{"soc@example.com"}
+	w.rule("noisy", "geographic", J{"countries": []string{"JP"}, "emails": operator})
+	w.rule("takeover", "score_threshold", J{"min_score": 900, "severity": "critical", "emails": operator})
+	for i := range 61 {
+		w.score(fmt.Sprint("u", i), "s", session.Scoring{Country: "JP"})
+	}
+	deliveriesOf(w.Tenant, "status=held").Want(200, "deliveries.#", 1)
+	w.score("victim", "s", session.Scoring{Score: 900})
+	deliveriesOf(w.Tenant, "user_id=victim").Want(200, "deliveries.#.status", `["sent"]`)
+}
+
 func TestAnEventThatNobodySubscribesToCostsOnlyACachedRead(t *testing.T) {
 	tn, spy := spied(t, localstack.Options{})
 	newReceiver(tn, J{})

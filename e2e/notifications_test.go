@@ -181,6 +181,19 @@ func TestTheMailCapHoldsAFloodAndNotTheSharingMail(t *testing.T) {
 	})
 }
 
+func TestAFloodOfLesserMailHoldsBackNoCriticalFinding(t *testing.T) {
+	tn := localtest.Start(t, localstack.Options{}).NewTenant()
+	tn.Policy(J{"mail_cap_per_hour": 1})
+	s := tn.Open("u", "a", J{"email": "u@example.com", "user_agent": localtest.Safari})
+	for _, activity := range []string{"x", "session_hijack"} {
+		reportActivity(tn, "u", activity)
+	}
+	tn.Mail("u@example.com").Want(200, "messages.#", 1)
+
+	tn.Call("POST /v1/sessions/verify", J{"token": s.Token, "user_agent": localtest.Firefox})
+	deliveriesOf(tn, "").Want(200, "deliveries.#", 3, "deliveries.0.session_id", s.ID, "deliveries.0.status", "sent")
+}
+
 func TestBouncesAndComplaintsStopMail(t *testing.T) {
 	localtest.Each(t, func(t *testing.T, tn *Tenant) {
 		for _, c := range []struct {

@@ -33,7 +33,11 @@ func (e errand) alert(ctx context.Context) error {
 	language, counted := wording.For(p.DefaultLocale), keys.Tenant(d.Tenant, "ALERTED#"+keys.Hash("recipient", d.Tenant, d.To))
 	if d.Channel == delivery.Mail {
 		envelope := letter.Envelope{Policy: p, Language: language, To: session.Contact{Email: d.To}, Now: e.now}
-		return e.mail(ctx, language, envelope.OfAlert(a, e.PublicURL), allowance{counted, alertMailsPerHour, alertMailsPerDay})
+		limit := allowance{counted, alertMailsPerHour, alertMailsPerDay}
+		if a.Severity == alert.Critical {
+			limit = limit.forCritical()
+		}
+		return e.mail(ctx, language, envelope.OfAlert(a, e.PublicURL), limit)
 	}
 
 	if err := (allowance{counted, textsPerHour, textsPerDay}).take(ctx, e.store, *d); err != nil {

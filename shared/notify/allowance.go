@@ -20,6 +20,12 @@ type allowance struct {
 	perHour, perDay int
 }
 
+// forCritical returns a second allowance of the same size, which lesser mail cannot use up.
+func (a allowance) forCritical() allowance {
+	a.key.SK += "#critical"
+	return a
+}
+
 // take counts a delivery, once however often it is tried, or holds it back.
 func (a allowance) take(ctx context.Context, s table.Store, d delivery.Delivery) error {
 	mark := keys.DerivedID(d.Since, d.ID)

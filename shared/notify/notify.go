@@ -6,16 +6,20 @@
 //	U#<tenant>#<user hash> / MAILED#<kind>    a user's latest mails of one kind, for the cap
 //	T#<tenant> / ALERTED#<recipient hash>     the same for an operator's address or phone
 //	SUPPRESSED#<tenant>#<address hash> / -    an address that bounced or complained
+//
+// Critical mail is counted in an item of its own, whose sort key ends in #critical.
 package notify
 
 import (
 	"context"
 	"encoding/hex"
 	"errors"
+	"slices"
 	"time"
 
 	"sessionguard/shared/delivery"
 	"sessionguard/shared/disown"
+	"sessionguard/shared/indicator"
 	"sessionguard/shared/letter"
 	"sessionguard/shared/mail"
 	"sessionguard/shared/notice"
@@ -96,7 +100,18 @@ func (e errand) notice(ctx context.Context) error {
 	envelope := letter.Envelope{Policy: p, Language: wording.For(to.Locale, p.DefaultLocale), To: to, Now: e.now}
 	// Each kind has its own cap, so a flood of one cannot hold back another.
 	limit := allowance{owner.Key("MAILED#" + string(n.Kind)), p.MailCapPerHour, p.MailCapPerDay}
+	if isCritical(n) {
+		limit = limit.forCritical()
+	}
 	return e.mail(ctx, envelope.Language, envelope.OfNotice(n, link), limit)
+}
+
+// isCritical reports whether detection found a critical anomaly. An admin's
+// report, which has no session, is not critical whatever it names.
+func isCritical(n notice.Notice) bool {
+	return n.SessionID != "" && slices.ContainsFunc(n.Facts.Activities, func(name string) bool {
+		return indicator.Name(name).Entry().Severity == "critical"
+	})
 }
 
 func (e errand) mail(ctx context.Context, language wording.Language, values letter.Values, limit allowance) error {
