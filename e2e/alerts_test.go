@@ -195,6 +195,16 @@ func TestAFloodOfLesserAlertsHoldsBackNoCriticalOne(t *testing.T) {
 	deliveriesOf(w.Tenant, "user_id=victim").Want(200, "deliveries.#.status", `["sent"]`)
 }
 
+func TestAlertsAndDeliveriesPastTheirRetentionAreGone(t *testing.T) {
+	w := newWatched(t, localstack.Options{})
+	w.rule("x", "score_threshold", J{"min_score": 900, "emails": []string{"soc@example.com"}})
+	w.score("u", "s", session.Scoring{Score: 900})
+	alertID, deliveryID := w.feed("").Text("alerts.0.id"), deliveriesOf(w.Tenant, "").Text("deliveries.0.id")
+	w.Advance(181 * 24 * time.Hour)
+	w.Call("POST /v1/admin/alerts/"+alertID+"/acknowledge", nil).Want(404, "detail", "There is no such alert.")
+	w.Call("POST /v1/admin/deliveries/"+deliveryID+"/resend", nil).Want(404, "detail", "There is no such delivery.")
+}
+
 func TestAnEventThatNobodySubscribesToCostsOnlyACachedRead(t *testing.T) {
 	tn, spy := spied(t, localstack.Options{})
 	newReceiver(tn, J{})

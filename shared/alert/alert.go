@@ -97,12 +97,16 @@ func Acknowledge(ctx context.Context, s table.Store, t tenant.Tenant, id string,
 		return Alert{}, fault.NotFound("alert")
 	}
 	err = table.Retry(ctx, func() error {
-		doc, err := table.Load[Alert](ctx, s, owner.Key(prefix+id))
-		if a = doc.Value; err != nil || !a.AcknowledgedAt.IsZero() {
+		item, err := s.Get(ctx, table.State, owner.Key(prefix+id))
+		if err != nil {
 			return err
 		}
-		if !doc.Exists() {
+		if !item.Exists() || item.Expired(now) {
 			return fault.NotFound("alert")
+		}
+		doc, err := table.Decode[Alert](item)
+		if a = doc.Value; err != nil || !a.AcknowledgedAt.IsZero() {
+			return err
 		}
 		a.AcknowledgedAt, a.AcknowledgedBy = now, actor
 		doc.Value = a

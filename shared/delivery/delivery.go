@@ -126,17 +126,20 @@ func Create(ctx context.Context, s table.Store, t tenant.Tenant, d Delivery, q q
 	return q.Send(ctx, Order{Tenant: d.Tenant, ID: d.ID}.Message(0))
 }
 
-// Load reads a delivery.
-func Load(ctx context.Context, s table.Store, tenantID, id string) (table.Doc[Delivery], error) {
+// Load reads a delivery that has not expired.
+func Load(ctx context.Context, s table.Store, tenantID, id string, now time.Time) (table.Doc[Delivery], error) {
 	owner, ok := keys.OwnerOf(tenantID, id)
 	if !ok {
 		return table.Doc[Delivery]{}, fault.NotFound("delivery")
 	}
-	doc, err := table.Load[Delivery](ctx, s, owner.Key(prefix+id))
-	if err == nil && !doc.Exists() {
-		err = fault.NotFound("delivery")
+	item, err := s.Get(ctx, table.State, owner.Key(prefix+id))
+	if err != nil {
+		return table.Doc[Delivery]{}, err
 	}
-	return doc, err
+	if !item.Exists() || item.Expired(now) {
+		return table.Doc[Delivery]{}, fault.NotFound("delivery")
+	}
+	return table.Decode[Delivery](item)
 }
 
 // Save returns the write that stores a delivery, if nobody else has since it was read.

@@ -51,7 +51,7 @@ func Log(ctx context.Context, s table.Store, f Filter, req paging.Request, now t
 // suppressions apply as they do to any other.
 func Resend(ctx context.Context, s table.Store, t tenant.Tenant, id string, actor audit.Actor, now time.Time) (entry Entry, err error) {
 	err = table.Retry(ctx, func() error {
-		doc, err := Load(ctx, s, t.ID, id)
+		doc, err := Load(ctx, s, t.ID, id, now)
 		d := &doc.Value
 		if entry = d.Entry; err != nil || d.Since.Equal(now) {
 			return err // the conflict was with this call's own first try

@@ -85,9 +85,9 @@ func (w Worker) work(ctx context.Context, body string) error {
 	if err != nil {
 		return err
 	}
-	doc, err := Load(ctx, w.Store, order.Tenant, order.ID)
+	doc, err := Load(ctx, w.Store, order.Tenant, order.ID, w.Now())
 	if err != nil || !doc.Value.awaits(order) {
-		return unlessErased(err)
+		return unlessGone(err)
 	}
 	// A queue delays for 15 minutes at most, so a longer wait takes several hops.
 	if wait := doc.Value.NextAttemptAt.Sub(w.Now()); wait > 0 {
@@ -102,13 +102,13 @@ func (w Worker) work(ctx context.Context, body string) error {
 	}
 	doc, mine, err := w.claim(ctx, t, order)
 	if err != nil || !mine {
-		return unlessErased(err)
+		return unlessGone(err)
 	}
 	outcome := w.Send(ctx, t, &doc.Value)
 	return w.settle(ctx, t, doc, outcome)
 }
 
-func unlessErased(err error) error {
+func unlessGone(err error) error {
 	if fault.Is(err, fault.Missing) {
 		return nil
 	}
@@ -118,7 +118,7 @@ func unlessErased(err error) error {
 func (w Worker) claim(ctx context.Context, t tenant.Tenant, order Order) (doc table.Doc[Delivery], mine bool, err error) {
 	token, now := keys.Random(12), w.Now()
 	err = table.Retry(ctx, func() error {
-		if doc, err = Load(ctx, w.Store, order.Tenant, order.ID); err != nil {
+		if doc, err = Load(ctx, w.Store, order.Tenant, order.ID, now); err != nil {
 			return err
 		}
 		d := &doc.Value

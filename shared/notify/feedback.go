@@ -137,15 +137,16 @@ func (f Feedback) Handle(ctx context.Context, body string) error {
 		err = table.Retry(ctx, func() error { return f.record(ctx, t, report) })
 	}
 	if fault.Is(err, fault.Missing) {
-		return nil // erased since
+		return nil // erased or expired since
 	}
 	return err
 }
 
 func (f Feedback) record(ctx context.Context, t tenant.Tenant, report Report) error {
 	status, cause, stop := report.verdict()
-	doc, err := delivery.Load(ctx, f.Store, t.ID, report.tag(deliveryTag))
-	d, now := &doc.Value, f.Now()
+	now := f.Now()
+	doc, err := delivery.Load(ctx, f.Store, t.ID, report.tag(deliveryTag), now)
+	d := &doc.Value
 	switch {
 	case err != nil || d.LastError == cause && d.Status == status || d.Status == delivery.Complained:
 		return err // a repeat must not undo an admin's Resume
