@@ -90,6 +90,38 @@ func TestTheConsoleActsOnlyAsItsAdmin(t *testing.T) {
 	})
 }
 
+func TestTheConsoleTakesNoIDForAPartOfAPath(t *testing.T) {
+	tn, spy := spied(t, localstack.Options{})
+	admin := localtest.NewConsoleUser(tn)
+	csrf := admin.SignIn(tn.ID, "admin")
+	if calls := callsOf(spy, "search", func() { admin.Do("GET /console/session?id=aggregates", "", nil).Want(404) }); strings.Contains(calls, "Query") {
+		t.Errorf("asking for a session searched the tenant: %s", calls)
+	}
+
+	s := tn.Open("..", "d")
+	relay := func(call string) localtest.Answer {
+		return admin.Do("POST /console/call", "", J{"call": call, "body": J{}}, "X-CSRF-Token", csrf)
+	}
+	relay("POST /v1/admin/users/u/../../../../dev/drain").Want(400, "field", "call")
+	relay("POST /v1/admin/users/../disable").Want(200, "user_id", "..")
+	s.WantEnded("user_disabled")
+}
+
+func TestTheConsoleNarrowsAQueryAsAWhole(t *testing.T) {
+	tn := localtest.Start(t, localstack.Options{}).NewTenant()
+	tn.Open("old", "a", J{"location": J{"country": "JP"}})
+	tn.Advance(25 * time.Hour)
+	tn.Open("new", "b", J{"location": J{"country": "PE"}})
+	admin := localtest.NewConsoleUser(tn)
+	admin.SignIn(tn.ID, "admin")
+	for _, q := range []string{"user:old OR user:new", "user:old || user:new", "(user:old)OR(user:new)"} {
+		page := admin.Do("GET /console/map?span=24h&q="+url.QueryEscape(q), "", nil).Want(200).Body
+		if strings.Contains(page, "Japan") || !strings.Contains(page, "Peru") {
+			t.Errorf("%s: the map of the last 24 hours is not of Peru alone", q)
+		}
+	}
+}
+
 func TestASuperadminChoosesATenantInTheConsole(t *testing.T) {
 	tn := localtest.Start(t, localstack.Options{}).NewTenant()
 	tn.Token("root", "superadmin")

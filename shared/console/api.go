@@ -48,6 +48,14 @@ func (v *visit) call(tenantID, method, path string, in, out any) *gateway.Proble
 	return &problem
 }
 
+// segmentOf keeps a missing id from selecting the list.
+func segmentOf(id string) string {
+	if id == "" {
+		return "-"
+	}
+	return url.PathEscape(id)
+}
+
 // part is one answer of the API on a page. A refused part shows why in its
 // place, so that a missing permission hides no more than it must.
 type part[T any] struct {
@@ -84,7 +92,8 @@ func (v *visit) relay(w http.ResponseWriter) error {
 		return fault.Invalid("body", "not valid JSON")
 	}
 	route := adminCall.FindStringSubmatch(order.Call)
-	if route == nil || strings.Contains(route[2], "/../") {
+	// An id may be "..", and call takes it out of the path.
+	if route == nil || strings.Contains(pathWithID.ReplaceAllString(route[2], "$1-$3"), "/../") {
 		return fault.Invalid("call", "must be a route under /v1/admin or /v1/security")
 	}
 	tenantID := cmp.Or(order.Tenant, v.admin.Tenant)

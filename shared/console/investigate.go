@@ -11,6 +11,7 @@ import (
 	"sessionguard/shared/console/world"
 	"sessionguard/shared/gateway"
 	"sessionguard/shared/graph"
+	"sessionguard/shared/query"
 	"sessionguard/shared/search"
 )
 
@@ -30,7 +31,7 @@ type shade struct {
 
 func loadMap(v *visit) (any, *gateway.Problem) {
 	p := &mapPage{Span: v.span()}
-	p.Query = strings.Join(append(termsOf(strings.TrimSpace(v.param("q"))), p.Span.Query()), " ")
+	p.Query = strings.Join(append(query.Terms(v.param("q"), v.Now()), p.Span.Query()), " ")
 	p.Summary.from(v, "/v1/admin/sessions/aggregates", "q", p.Query, "interval", "day", "top", "250")()
 	p.Places = shares(p.Summary.Data.Groups["country"])
 	for _, country := range world.Countries() {

@@ -2,7 +2,6 @@ package console
 
 import (
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -38,12 +37,14 @@ func columnsNamed(names []string) (columns []*column.Column) {
 var usualColumns = []string{"date", "score", "user", "active", "device_name", "known_device", "country", "isp", "anomalies"}
 
 type sessionsPage struct {
-	Table   sessionTable
-	Query   string
-	Terms   []chip
-	Offers  []chip
-	Fields  []*column.Column
-	Choices []columnChoice
+	Table sessionTable
+	Query string
+	// Narrowed is the query as terms that another can safely follow.
+	Narrowed string
+	Terms    []chip
+	Offers   []chip
+	Fields   []*column.Column
+	Choices  []columnChoice
 }
 
 // chip is a term of the query, and the query that clicking it leads to.
@@ -66,7 +67,8 @@ func loadSessions(v *visit) (any, *gateway.Problem) {
 	}
 	p.Table.from(v, "/v1/admin/sessions", "q", p.Query, "cursor", v.param("cursor"))()
 
-	terms := termsOf(p.Query)
+	terms := query.Terms(p.Query, v.Now())
+	p.Narrowed = strings.Join(terms, " ")
 	for i, term := range terms {
 		p.Terms = append(p.Terms, chip{term, strings.Join(slices.Delete(slices.Clone(terms), i, i+1), " ")})
 	}
@@ -91,118 +93,5 @@ func (p *sessionsPage) Mistaken() bool {
 	return p.Table.Problem != nil && p.Table.Problem.Status < http.StatusInternalServerError
 }
 
-// Narrowed is the query as terms that another can safely follow.
-func (p *sessionsPage) Narrowed() string { return strings.Join(termsOf(p.Query), " ") }
-
 // Takes describes the values of a field.
 func (*sessionsPage) Takes(c *column.Column) string { return query.Takes(c.Type) }
-
-// termsOf splits a query into the parts that must all hold. A query with an OR
-// outside brackets is one part, which gains brackets.
-func termsOf(q string) (terms []string) {
-	joined := false
-	for _, word := range splitOutside(q) {
-		switch last := len(terms) - 1; {
-		case strings.EqualFold(word, "OR"):
-			return []string{"(" + q + ")"}
-		case strings.EqualFold(word, "AND"):
-			continue
-		case last >= 0 && (joined || strings.ContainsAny(word[:1], ":<>=,!")):
-			terms[last] += " " + word
-		default:
-			terms = append(terms, word)
-		}
-		joined = strings.EqualFold(word, "NOT") || strings.ContainsAny(word[len(word)-1:], "<>=,")
-	}
-	return terms
-}
-
-// splitOutside splits at spaces that are outside brackets and quotation marks.
-func splitOutside(q string) []string {
-	depth, quoted, escaped := 0, false, false
-	return strings.FieldsFunc(q, func(r rune) bool {
-		switch {
-		case escaped:
-			escaped = false
-		case quoted && r == '\\':
-			escaped = true
-		case r == '"':
-			quoted = !quoted
-		case !quoted && r == '(':
-			depth++
-		case !quoted && r == ')':
-			depth--
-		}
-		return r == ' ' && depth <= 0 && !quoted
-	})
-}
-
-type eventList struct {
-	Events  []view.AuditEvent
-	Partial bool
-	gateway.More
-}
-
-type sessionPage struct {
-	Session  part[view.AdminSession]
-	Timeline part[eventList]
-}
-
-func loadSession(v *visit) (any, *gateway.Problem) {
-	p, path := &sessionPage{}, "/v1/admin/sessions/"+segmentOf(v.param("id"))
-	together(p.Session.from(v, path), p.Timeline.from(v, path+"/timeline"))
-	if p.Session.Problem == nil && p.Session.Data.ID == "" {
-		p.Session.from(v, "/v1/admin/sessions/-")() // the id was the name of another route
-	}
-	return p, p.Session.Problem
-}
-
-// segmentOf keeps a missing id from selecting the list.
-func segmentOf(id string) string {
-	if id == "" {
-		return "-"
-	}
-	return url.PathEscape(id)
-}
-
-type factGroup struct {
-	Title string
-	Facts []fact
-}
-
-// fact is a value, and the query for the sessions that share it.
-type fact struct{ Label, Value, Query string }
-
-var factGroups = []struct {
-	title   string
-	columns []string
-}{
-	{"Session", []string{"id", "csid", "duration", "module", "decision", "tries", "context", "terminated_by", "user_group", "user_age", "time_zone"}},
-	{"Device", []string{"device_name", "device", "device_type", "brand", "ua_brand", "os_version", "app_version", "device_status", "device_age", "device_used", "users_on_device", "emulator", "wifi", "user_agent"}},
-	{"Network and place", []string{"ip", "ip_age", "isp", "asn", "connection", "vpn", "country", "city", "location_age", "location_risk"}},
-}
-
-// Facts returns what is known of the session, in groups.
-func (p *sessionPage) Facts() (groups []factGroup) {
-	for _, g := range factGroups {
-		group := factGroup{Title: g.title}
-		for _, c := range columnsNamed(g.columns) {
-			value := c.Value(&p.Session.Data)
-			f := fact{Label: c.Label, Value: value.String()}
-			if c.Type == column.Duration {
-				f.Value = lasting(int(value.Int))
-			}
-			if slices.Contains([]string{"device_ref", "ip_address", "isp", "geo_country", "geo_city", "wifi_hash"}, c.Name) {
-				f.Query = c.Name + ":" + query.Quote(f.Value)
-			}
-			if f.Value != "" {
-				group.Facts = append(group.Facts, f)
-			}
-		}
-		groups = append(groups, group)
-	}
-	return groups
-}
-
-// Share returns points as a percentage of the highest score.
-func (*sessionPage) Share(points int) float64 { return float64(points) / 10 }

@@ -54,6 +54,27 @@ func Parse(text, tenantID string, now time.Time) (Query, error) {
 	return Query{Tenant: tenantID, Text: safe, Expr: expr}, nil
 }
 
+// Terms splits a query into the parts that must all hold, as they were typed, so
+// that one can be removed or another added. A query with an OR outside brackets
+// is one part, which gains brackets. From a mistake on, the rest is one part.
+func Terms(text string, now time.Time) (terms []string) {
+	p := &parser{text: strings.TrimSpace(text), now: now}
+	for !p.done() {
+		if p.sees("OR") {
+			return []string{"(" + p.text + ")"}
+		}
+		p.keyword("AND")
+		start := p.at
+		if _, err := p.operand(0); err != nil {
+			p.at = len(p.text)
+		}
+		if term := strings.TrimSpace(p.text[start:p.at]); term != "" {
+			terms = append(terms, term)
+		}
+	}
+	return terms
+}
+
 type parser struct {
 	text   string
 	tenant string

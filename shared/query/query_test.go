@@ -124,6 +124,22 @@ func TestTextHoldsNoDeviceID(t *testing.T) {
 	}
 }
 
+func TestAQuerySplitsIntoTermsThatCanBeRemoved(t *testing.T) {
+	for text, want := range map[string]string{
+		` `: ``,
+		`score>=600 AND (country:PE OR vpn:yes) AND NOT known_device:yes since:24h`: `score>=600;(country:PE OR vpn:yes);NOT known_device:yes;since:24h`,
+		`a or b c`: `(a or b c)`, `a || b`: `(a || b)`, `a && ! b`: `a;! b`,
+		`isp:"Red \" OR (Uno" -vpn:yes`: `isp:"Red \" OR (Uno";-vpn:yes`,
+		`city:'san martin' vpn:no`:      `city:'san martin';vpn:no`,
+		`score >= 600 country:PE, CO`:   `score >= 600;country:PE, CO`,
+		`vpn:no contry:PE a`:            `vpn:no;contry:PE a`,
+	} {
+		if got := strings.Join(Terms(text, now), ";"); got != want {
+			t.Errorf("%s: got %s", text, got)
+		}
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	for text := range meanings {
 		f.Add(text)
@@ -133,6 +149,10 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		q, err := Parse(text, "t", now)
+		// Joining the terms may add brackets or spaces, and so pass a limit.
+		if joined, tooMuch := Parse(strings.Join(Terms(text, now), " "), "t", now); err == nil && tooMuch == nil && joined.Match(&row) != q.Match(&row) {
+			t.Fatalf("the terms of %q select other rows", text)
+		}
 		if err != nil {
 			if wrong, ok := errors.AsType[*Error](err); !ok || wrong.Position < 1 || wrong.Position > len(text)+1 || wrong.Why == "" {
 				t.Fatalf("%q: %v", text, err)
