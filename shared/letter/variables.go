@@ -50,7 +50,7 @@ type Envelope struct {
 	Now      time.Time
 }
 
-func (e Envelope) values(at time.Time, told wording.Account) Values {
+func (e Envelope) values(at time.Time, told wording.Description) Values {
 	at, unknown := wording.In(at, e.To.TimeZone), e.Language.Text("unknown")
 	return Values{
 		"FullName": e.To.Name, "Email": e.To.Email, "ActivityType": told.Activity,
@@ -75,7 +75,7 @@ func (e Envelope) OfNotice(n notice.Notice, notMeURL string) Values {
 
 // OfAlert returns the values for an alert's mail.
 func (e Envelope) OfAlert(a alert.Alert, publicURL string) Values {
-	v := e.values(a.CreatedAt, wording.Account{Activity: a.Summary, Address: a.Address, Place: a.Country})
+	v := e.values(a.CreatedAt, wording.Description{Activity: a.Summary, Address: a.Address, Place: a.Country})
 	v["AlertName"], v["Severity"] = a.Name, e.Language.Text("severity."+string(a.Severity))
 	v["UserId"], v["SessionId"], v["ConsoleUrl"] = a.UserID, a.SessionID, publicURL+"/console"
 	return v

@@ -8,8 +8,8 @@ import (
 	"sessionguard/shared/notice"
 )
 
-// Account is a notice's facts in words. What is not known is empty.
-type Account struct {
+// Description is a notice's facts in words. What is not known is empty.
+type Description struct {
 	Activity, Address, Place, Device, Browser, Note string
 }
 
@@ -35,7 +35,7 @@ func sentence(text string) string {
 
 // Describe puts facts into words. An activity that has no phrase is an admin's
 // own text, and is kept as it is.
-func (l Language) Describe(kind notice.Kind, f notice.Facts) Account {
+func (l Language) Describe(kind notice.Kind, f notice.Facts) Description {
 	var activities []string
 	for _, activity := range f.Activities {
 		activities = append(activities, cmp.Or(l.Text("activity."+activity), activity))
@@ -46,7 +46,7 @@ func (l Language) Describe(kind notice.Kind, f notice.Facts) Account {
 	if !both {
 		browser, hardware = agent.Browser, cmp.Or(l.Text("device."+f.Device), f.Device, agent.Model, agent.OS)
 	}
-	told := Account{
+	told := Description{
 		Activity: OneLine(cmp.Or(strings.Join(activities, " "), l.Text("activity."+string(kind)))),
 		Place:    OneLine(f.Place), Device: OneLine(hardware), Browser: OneLine(browser), Note: OneLine(f.Note),
 	}

@@ -1,6 +1,9 @@
 // Package wording holds what the product says to people, in each language that
 // it offers. A catalogue is one flat JSON file, from key to phrase, and all have
 // the same keys. {{Name}} in a phrase stands for a value.
+//
+// Outside text is looked up under "activity." and "device.", so keep other
+// phrases out of those.
 package wording
 
 import (
@@ -69,9 +72,6 @@ func (l Language) Text(key string, pairs ...string) string {
 	}
 	return strings.NewReplacer(pairs...).Replace(phrase)
 }
-
-// Catalogue returns a copy of all the phrases, for a page's script.
-func (l Language) Catalogue() map[string]string { return maps.Clone(catalogues()[string(l)]) }
 
 // OneLine makes text from outside fit to stand in a sentence or a header: it
 // can start no line, and cannot reverse the text around it.

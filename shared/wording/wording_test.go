@@ -9,11 +9,12 @@ import (
 
 func TestEveryCatalogueHasEveryPhraseWithTheSameValues(t *testing.T) {
 	values := regexp.MustCompile(`{{.*?}}`)
+	original := catalogues()[string(English)]
 	for _, language := range Languages() {
-		if len(language.Catalogue()) != len(English.Catalogue()) {
-			t.Errorf("%s has %d phrases, and English %d", language, len(language.Catalogue()), len(English.Catalogue()))
+		if own := catalogues()[string(language)]; len(own) != len(original) {
+			t.Errorf("%s has %d phrases, and English %d", language, len(own), len(original))
 		}
-		for key, english := range English.Catalogue() {
+		for key, english := range original {
 			got, want := values.FindAllString(language.Text(key), -1), values.FindAllString(english, -1)
 			if slices.Sort(got); language.Text(key) == "" || !slices.Equal(got, slices.Sorted(slices.Values(want))) {
 				t.Errorf("%s, %s: %q", language, key, language.Text(key))

@@ -79,7 +79,7 @@ func (v *visit) offerChoice() error {
 }
 
 func (v *visit) showChoice(c choice, status int) error {
-	return v.render(web.Page{Template: "choice", Title: v.words.Say(c.Key + ".title"), Status: status, FormTargets: []string{originOf(c.to)}, Data: c})
+	return v.render(web.Page{Template: "choice", Title: v.words.Text(c.Key + ".title"), Status: status, FormTargets: []string{originOf(c.to)}, Data: c})
 }
 
 // returnChoice ends nothing. The login does, in the write that checks the cap.
@@ -99,7 +99,7 @@ func (v *visit) returnChoice() error {
 			}
 		}
 		if len(chosen) < c.Needed {
-			c.Problem = v.words.Say("choice.more", "Count", strconv.Itoa(c.Needed))
+			c.Problem = v.words.Text("choice.more", "Count", strconv.Itoa(c.Needed))
 			return v.showChoice(c, http.StatusBadRequest)
 		}
 		query.Set("choice", "continue")

@@ -66,7 +66,7 @@ func Routes(a *gateway.API, d gateway.Deps, keys *secret.Ring) {
 
 func (r routes) serve(a *gateway.API, route *manifest.Route, steps map[string]step) {
 	a.Raw(route, func(w http.ResponseWriter, req *http.Request, _ *gateway.Call) error {
-		v := &visit{routes: r, w: w, r: req, words: wordsFor(browserLocales(req)...)}
+		v := &visit{routes: r, w: w, r: req, words: wordsFor(web.Locales(req)...)}
 		err := error(fault.NotFound("page"))
 		if serve, ok := steps[req.PathValue("step")]; ok {
 			err = serve(v)
@@ -116,13 +116,13 @@ type messageView struct {
 }
 
 func (v *visit) message(status int, icon, key, link string) error {
-	m := messageView{icon, v.words.Say(key + ".title"), v.words.Say(key + ".text"), link, v.words.Say(key + ".link")}
+	m := messageView{icon, v.words.Text(key + ".title"), v.words.Text(key + ".text"), link, v.words.Text(key + ".link")}
 	return v.render(web.Page{Template: "message", Title: m.Title, Status: status, Data: m})
 }
 
 func (v *visit) signedOut(reason string) error {
-	m := messageView{Icon: "sign-out", Title: v.words.Say("ended.title"), Text: v.words.Say("ended.text")}
-	if why := v.words.Say("end." + reason); why != "" && reason != string(session.LoggedOut) {
+	m := messageView{Icon: "sign-out", Title: v.words.Text("ended.title"), Text: v.words.Text("ended.text")}
+	if why := v.words.Text("end." + reason); why != "" && reason != string(session.LoggedOut) {
 		m.Text = why + ". " + m.Text
 	}
 	return v.render(web.Page{Template: "message", Title: m.Title, Data: m})

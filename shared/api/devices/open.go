@@ -46,7 +46,7 @@ func (v *visit) link() (p pass, own bool, err error) {
 	if err != nil {
 		return p, false, err
 	}
-	v.words = wordsFor(append([]string{p.Locale}, browserLocales(v.r)...)...)
+	v.words = wordsFor(append([]string{p.Locale}, web.Locales(v.r)...)...)
 	held, err := v.cookie(p.door()).Get(v.r)
 	return p, err == nil && held.ID == p.ID, nil
 }
@@ -67,7 +67,7 @@ func (v *visit) offerLink() error {
 	if used.Exists() {
 		return errLinkGone
 	}
-	return v.render(web.Page{Template: "open", Title: v.words.Say("open.title"), Data: v.r.FormValue("link")})
+	return v.render(web.Page{Template: "open", Title: v.words.Text("open.title"), Data: v.r.FormValue("link")})
 }
 
 func (v *visit) useLink() error {
@@ -121,7 +121,7 @@ func (v *visit) enter(d door) (p pass, t tenant.Tenant, err error) {
 }
 
 func (v *visit) speak(p pass, t tenant.Tenant, c session.Contact) {
-	locales := append([]string{p.Locale, c.Locale}, browserLocales(v.r)...)
+	locales := append([]string{p.Locale, c.Locale}, web.Locales(v.r)...)
 	v.words = wordsFor(append(locales, t.Policy.DefaultLocale)...)
 	v.words.Service, v.words.zone, v.words.now = t.Policy.ServiceName, c.TimeZone, v.Now()
 }

@@ -62,7 +62,7 @@ func (v *visit) devices(me viewer) ([]deviceRow, error) {
 	var rows []deviceRow
 	for _, r := range records {
 		if row := v.row(r); r.ID == me.ID {
-			row.Current, row.Active = true, v.words.Say("active.now")
+			row.Current, row.Active = true, v.words.Text("active.now")
 			rows = slices.Insert(rows, 0, row)
 		} else {
 			rows = append(rows, row)
@@ -73,7 +73,7 @@ func (v *visit) devices(me viewer) ([]deviceRow, error) {
 
 func (v *visit) overview(me viewer) (err error) {
 	page := overview{
-		CSRF: me.csrf, Done: v.words.Say("done." + v.r.FormValue("done")),
+		CSRF: me.csrf, Done: v.words.Text("done." + v.r.FormValue("done")),
 		Email: me.Account.Contact.Email, SecurityURL: me.Tenant.Policy.SecurityURL,
 	}
 	if page.Devices, err = v.devices(me); err != nil {
@@ -94,10 +94,10 @@ func (v *visit) overview(me viewer) (err error) {
 		page.Unread = page.Unread || !n.Read
 		page.Notices = append(page.Notices, noticeRow{
 			ID: n.ID, Title: v.words.Title(n), Body: v.words.Body(n), Read: n.Read,
-			Device: v.words.Device(n.Facts.Device), Place: v.words.Noted(n.Facts.Place), When: v.words.When(n.At()),
+			Device: v.words.Device(n.Facts.Device), Place: v.words.PlaceText(n.Facts.Place), When: v.words.When(n.At()),
 		})
 	}
-	return v.render(web.Page{Template: "overview", Title: v.words.Say("devices.title"), Data: page})
+	return v.render(web.Page{Template: "overview", Title: v.words.Text("devices.title"), Data: page})
 }
 
 // activity lists the latest sign-ins, and how those sessions ended.
@@ -111,15 +111,15 @@ func (v *visit) activity(me viewer) ([]activityRow, error) {
 		}
 		if r.End != nil {
 			if reason := r.End.Reason; reason == session.Unconfirmed || reason == session.Risk && r.Decision == session.Blocked {
-				add("shield", v.words.Say("stopped."+string(reason)), r.CreatedAt())
+				add("shield", v.words.Text("stopped."+string(reason)), r.CreatedAt())
 				continue
 			}
 			add("sign-out", v.words.Ending(string(r.End.Reason)), r.End.At)
 		}
 		if r.Past.NewDevice() {
-			add("sign-in", v.words.Say("activity.new"), r.CreatedAt())
+			add("sign-in", v.words.Text("recent.new"), r.CreatedAt())
 		} else {
-			add("sign-in", v.words.Say("activity.in"), r.CreatedAt())
+			add("sign-in", v.words.Text("recent.in"), r.CreatedAt())
 		}
 	}
 	slices.SortStableFunc(rows, func(a, b activityRow) int { return b.At.Compare(a.At) })

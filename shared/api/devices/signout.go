@@ -33,7 +33,7 @@ func (v *visit) confirmSignOut(me viewer) error {
 	case page.Session == me.ID:
 		page.Key = "confirm.this"
 	}
-	return v.render(web.Page{Template: "confirm", Title: v.words.Say(page.Key + ".title"), Data: page})
+	return v.render(web.Page{Template: "confirm", Title: v.words.Text(page.Key + ".title"), Data: page})
 }
 
 func (v *visit) signOut(me viewer) (err error) {

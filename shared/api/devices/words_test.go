@@ -1,28 +1,11 @@
 package devices
 
 import (
-	"maps"
-	"regexp"
-	"slices"
 	"testing"
 	"time"
 
 	"sessionguard/shared/wording"
 )
-
-func TestEveryLanguageHasEveryPhrase(t *testing.T) {
-	english, values := phrases()[wording.English], regexp.MustCompile(`{{\w+}}`)
-	for _, l := range wording.Languages() {
-		if got := phrases()[l]; len(got) == 0 || !slices.Equal(slices.Sorted(maps.Keys(got)), slices.Sorted(maps.Keys(english))) {
-			t.Fatalf("%s has other keys than English", l)
-		}
-		for key, phrase := range phrases()[l] {
-			if !slices.Equal(values.FindAllString(phrase, -1), values.FindAllString(english[key], -1)) {
-				t.Errorf("%s %s has other values than English", l, key)
-			}
-		}
-	}
-}
 
 func TestWhen(t *testing.T) {
 	w := words{Language: wording.English, zone: "America/Lima", now: time.Date(2026, 3, 10, 2, 0, 0, 0, time.UTC)}
