@@ -281,6 +281,12 @@ Resources:
       ApiId: !Ref Api
       RouteKey: POST /not-me/{token}
       Target: !Sub integrations/${AccountIntegration}
+  GetNotMeAssetsRestRoute1DEF:
+    Type: AWS::ApiGatewayV2::Route
+    Properties:
+      ApiId: !Ref Api
+      RouteKey: GET /not-me/assets/{path+}
+      Target: !Sub integrations/${AccountIntegration}
   AdminFunction:
     Type: AWS::Serverless::Function
     Metadata:

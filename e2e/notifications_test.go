@@ -24,6 +24,7 @@ func init() {
 		"PATCH /v1/preferences":            {who: "session", body: J{"mail": J{}}},
 		"GET /not-me/{token}":              {who: "anyone"},
 		"HEAD /not-me/{token}":             {who: "anyone"},
+		"GET /not-me/assets/{path+}":       {who: "anyone"},
 		"POST /not-me/{token}":             {who: "anyone"},
 
 		"POST /v1/security/{user_id}/unusual-activity":      {"admin", "id.admin.user.notify", J{"activity_type": "x"}, 404},

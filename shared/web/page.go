@@ -103,7 +103,8 @@ func secure(h http.Header, formTargets []string) {
 	h.Set("Cache-Control", "no-store")
 	h.Set("Cross-Origin-Opener-Policy", "same-origin")
 	h.Set("Permissions-Policy", "camera=(), microphone=(), geolocation=()")
-	// Under no-referrer a browser sends "Origin: null" with the page's own forms.
+	// A page's address can be a credential, so no other site is told it. Under
+	// no-referrer a browser sends "Origin: null" with the page's own forms.
 	h.Set("Referrer-Policy", "same-origin")
 	h.Set("Strict-Transport-Security", "max-age=31536000")
 	h.Set("X-Content-Type-Options", "nosniff")

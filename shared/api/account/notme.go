@@ -2,15 +2,11 @@ package account
 
 import (
 	"context"
-	"crypto/sha256"
-	_ "embed"
-	"encoding/base64"
-	"html/template"
+	"embed"
 	"log/slog"
 	"net/http"
+	"slices"
 	"sync"
-
-	"golang.org/x/text/language"
 
 	"sessionguard/shared/disown"
 	"sessionguard/shared/fault"
@@ -20,16 +16,16 @@ import (
 	"sessionguard/shared/policy"
 	"sessionguard/shared/session"
 	"sessionguard/shared/table"
+	"sessionguard/shared/web"
 	"sessionguard/shared/wording"
 )
 
 var (
-	//go:embed notme.html
-	notMeHTML string
-	//go:embed notme.css
-	notMeCSS string
+	//go:embed notme.html static
+	files embed.FS
 
-	notMeTemplate = sync.OnceValue(func() *template.Template { return template.Must(template.New("not-me").Parse(notMeHTML)) })
+	assets = web.NewAssets(disown.Path+"assets", files)
+	pages  = sync.OnceValue(func() *web.Pages { return web.ParsePages(assets, files, "*.html", nil) })
 )
 
 // notMe serves the page behind a mail's link. Mail scanners fetch links, so only POST acts.
@@ -48,8 +44,6 @@ type notMePage struct {
 
 type notMeFact struct{ Label, Value string }
 
-func (notMePage) Style() template.CSS { return template.CSS(notMeCSS) } //nolint:gosec // embedded
-
 func (p notMePage) Say(part string) string { return p.Text("not_me." + p.State + "." + part) }
 
 var notMeStatuses = map[string]int{
@@ -60,11 +54,11 @@ func (n notMe) register(a *gateway.API) {
 	for _, route := range []*manifest.Route{manifest.GetNotMe, manifest.HeadNotMe, manifest.PostNotMe} {
 		a.Raw(route, n.serve)
 	}
+	a.Raw(manifest.GetNotMeAsset, func(w http.ResponseWriter, r *http.Request, _ *gateway.Call) error { return assets.Serve(w, r) })
 }
 
 func (n notMe) serve(w http.ResponseWriter, r *http.Request, _ *gateway.Call) error {
-	tags, _, _ := language.ParseAcceptLanguage(r.Header.Get("Accept-Language")) // a bad header states no preference
-	accepted := gateway.Each(tags, language.Tag.String)
+	accepted := web.Locales(r)
 	page := notMePage{Language: wording.For(accepted...)}
 	if err := n.follow(r.Context(), r, accepted, &page); fault.Is(err, fault.Missing) {
 		page.State, page.Facts = "invalid", nil
@@ -72,18 +66,15 @@ func (n notMe) serve(w http.ResponseWriter, r *http.Request, _ *gateway.Call) er
 		slog.ErrorContext(r.Context(), "request failed", "error", err)
 		page.State, page.Facts = "unavailable", nil
 	}
-
-	style, h := sha256.Sum256([]byte(notMeCSS)), w.Header()
-	h.Set("Content-Type", "text/html; charset=utf-8")
-	h.Set("Content-Security-Policy", "default-src 'none'; style-src 'sha256-"+base64.StdEncoding.EncodeToString(style[:])+
-		"'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'")
-	h.Set("Referrer-Policy", "no-referrer") // the address is the credential
-	h.Set("X-Robots-Tag", "noindex")
-	if w.WriteHeader(notMeStatuses[page.State]); r.Method == http.MethodHead {
-		return nil
+	if r.Method == http.MethodHead {
+		w = bodiless{w}
 	}
-	return notMeTemplate().Execute(w, page)
+	return pages().Render(w, web.Page{Template: "notme", Title: page.Say("title"), Lang: string(page.Language), Status: notMeStatuses[page.State], Data: page})
 }
+
+type bodiless struct{ http.ResponseWriter }
+
+func (bodiless) Write(body []byte) (int, error) { return len(body), nil }
 
 // follow fills the page in as far as it gets, so that even a failure is in the user's language.
 func (n notMe) follow(ctx context.Context, r *http.Request, accepted []string, page *notMePage) error {
@@ -101,7 +92,7 @@ func (n notMe) follow(ctx context.Context, r *http.Request, accepted []string, p
 		return err
 	}
 	page.Policy = t.Policy.Notifications
-	page.Language = wording.For(append(append([]string{account.Contact.Locale}, accepted...), t.Policy.DefaultLocale)...)
+	page.Language = wording.For(slices.Concat([]string{account.Contact.Locale}, accepted, []string{t.Policy.DefaultLocale})...)
 	if !t.Policy.NotMeLinks || !n.Now().Before(link.Expires) {
 		page.State = "expired"
 		return nil

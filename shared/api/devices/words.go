@@ -35,7 +35,9 @@ func (w words) Return() string {
 }
 
 // Ending says why a session ended.
-func (w words) Ending(reason string) string { return cmp.Or(w.Text("end."+reason), w.Text("end.logout")) }
+func (w words) Ending(reason string) string {
+	return cmp.Or(w.Text("end."+reason), w.Text("end.logout"))
+}
 
 // Device translates a name such as "Safari on iPhone".
 func (w words) Device(name string) string {
