@@ -41,7 +41,7 @@ func (b Table) Summarize(ctx context.Context, q query.Query, g Grouping) (Summar
 		return Summary{}, err
 	}
 	tally := NewTally(g)
-	// No row is kept, so each pass reads its whole allowance.
+	// No row is kept, so each pass reads its whole allowance, and Limit only sizes its first read.
 	count := func(items []table.Item) ([]*view.AdminSession, error) {
 		rows, err := b.Matching(ctx, q, items)
 		for _, row := range rows {
@@ -54,7 +54,7 @@ func (b Table) Summarize(ctx context.Context, q query.Query, g Grouping) (Summar
 	}
 	var page Page
 	for range MaxSummarized / paging.MaxExamined {
-		if page, err = paging.Sift(ctx, b.Store, span, paging.Request{Limit: jobPage, Cursor: page.Next}, count); err != nil {
+		if page, err = paging.Sift(ctx, b.Store, span, paging.Request{Limit: 500, Cursor: page.Next}, count); err != nil {
 			return Summary{}, err
 		}
 		if page.Next == "" {

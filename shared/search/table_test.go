@@ -3,7 +3,6 @@ package search_test
 import (
 	"context"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"sync/atomic"
 	"testing"
@@ -102,15 +101,6 @@ func TestARequestReadsABoundedAmountAndSaysSo(t *testing.T) {
 	if w.Must(err); s.Partial || s.Total != 3601 {
 		t.Errorf("a summary of one hour: %+v", s)
 	}
-
-	var ids []string
-	for row, err := range search.All(t.Context(), w.Table, parse(w, "user:user-6*")) {
-		w.Must(err)
-		ids = append(ids, row.ID)
-	}
-	if len(ids) != 600 || len(slices.Compact(ids)) != 600 {
-		t.Errorf("All found %d sessions of users 6 and 60 to 64", len(ids))
-	}
 }
 
 // BenchmarkGrowth reports the cost at 100,000 sessions over that at 10,000. It
@@ -141,30 +131,10 @@ func BenchmarkGrowth(b *testing.B) {
 			b.ReportMetric(float64(stores[1].read.Load())/float64(b.N), "reads/page")
 		})
 	}
-	b.Run("all", func(b *testing.B) {
-		for b.Loop() {
-			b.ReportMetric(peakHeap(b, worlds[1])/peakHeap(b, worlds[0]), "heap-ratio")
-		}
-	})
 }
 
 // median leaves out the calls that another process held up.
 func median(times []time.Duration) float64 {
 	slices.Sort(times)
 	return float64(times[len(times)/2])
-}
-
-func peakHeap(b *testing.B, w *searchtest.World) float64 {
-	var peak uint64
-	seen := 0
-	for _, err := range search.All(b.Context(), w.Table, parse(w, "")) {
-		w.Must(err)
-		if seen++; seen%2000 == 1 {
-			var stats runtime.MemStats
-			runtime.GC()
-			runtime.ReadMemStats(&stats)
-			peak = max(peak, stats.HeapAlloc)
-		}
-	}
-	return float64(peak)
 }

@@ -11,8 +11,8 @@ import (
 
 // Where a request carries its CSRF token: a form's field, or a script's header.
 const (
-	CSRFField  = "csrf"
-	CSRFHeader = "X-CSRF-Token"
+	csrfField  = "csrf"
+	csrfHeader = "X-CSRF-Token"
 )
 
 // NewCSRF returns a token, to keep in the sealed cookie and write into the page.
@@ -40,7 +40,7 @@ func (s Site) CheckCSRF(r *http.Request, token string) error {
 	if err := s.SameOrigin(r); err != nil {
 		return err
 	}
-	sent := cmp.Or(r.Header.Get(CSRFHeader), r.PostFormValue(CSRFField))
+	sent := cmp.Or(r.Header.Get(csrfHeader), r.PostFormValue(csrfField))
 	if token == "" || subtle.ConstantTimeCompare([]byte(sent), []byte(token)) != 1 {
 		return forged()
 	}

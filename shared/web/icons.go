@@ -15,7 +15,6 @@ var icons = map[string]string{
 	"tablet":   "M6.5 2.5h11a2 2 0 0 1 2 2v15a2 2 0 0 1-2 2h-11a2 2 0 0 1-2-2v-15a2 2 0 0 1 2-2zM10 18.7h4",
 	"laptop":   "M4.5 16V7A1.5 1.5 0 0 1 6 5.5h12A1.5 1.5 0 0 1 19.5 7v9zM2 18.7h20",
 	"desktop":  "M4.5 4h15A1.5 1.5 0 0 1 21 5.5v9a1.5 1.5 0 0 1-1.5 1.5h-15A1.5 1.5 0 0 1 3 14.5v-9A1.5 1.5 0 0 1 4.5 4zM12 16v4M8.5 20h7",
-	"tv":       "M4 5h16a1.5 1.5 0 0 1 1.5 1.5v9A1.5 1.5 0 0 1 20 17H4a1.5 1.5 0 0 1-1.5-1.5v-9A1.5 1.5 0 0 1 4 5zM7 20h10",
 	"keypad":   "M9 2.5h6a2 2 0 0 1 2 2v15a2 2 0 0 1-2 2H9a2 2 0 0 1-2-2v-15a2 2 0 0 1 2-2zM7 11h10M10 14.5h.1M14 14.5h.1M10 18h.1M14 18h.1",
 	"browser":  "M5 4.5h14a2 2 0 0 1 2 2v11a2 2 0 0 1-2 2H5a2 2 0 0 1-2-2v-11a2 2 0 0 1 2-2zM3 9h18M6 6.8h.1M8.5 6.8h.1",
 	"code":     "M8 7.5 3.5 12 8 16.5M16 7.5l4.5 4.5-4.5 4.5M13.3 5.5l-2.6 13",
@@ -47,8 +46,8 @@ var icons = map[string]string{
 	"play":     "M7.5 5v14L19 12z",
 }
 
-// Icon returns a decorative inline SVG in the colour of the text.
-func Icon(name string) (template.HTML, error) {
+// icon returns a decorative inline SVG in the colour of the text.
+func icon(name string) (template.HTML, error) {
 	shape, ok := icons[name]
 	if !ok {
 		return "", fmt.Errorf("there is no icon %q", name)

@@ -47,7 +47,7 @@ type Page struct {
 // leaves it out). Templates can call {{asset "file.css"}},
 // {{icon "name"}} and funcs.
 func ParsePages(assets *Assets, files fs.FS, pattern string, funcs template.FuncMap) *Pages {
-	base := template.Must(template.New("layout").Funcs(template.FuncMap{"asset": assets.URL, "icon": Icon}).Funcs(funcs).Parse(layout))
+	base := template.Must(template.New("layout").Funcs(template.FuncMap{"asset": assets.URL, "icon": icon}).Funcs(funcs).Parse(layout))
 	var pages []string
 	for _, name := range must(fs.Glob(files, pattern)) {
 		if strings.HasPrefix(path.Base(name), "_") {

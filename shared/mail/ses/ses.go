@@ -25,8 +25,8 @@ import (
 	"sessionguard/shared/mail"
 )
 
-// KindTag names the message tag that holds a mail's Kind.
-const KindTag = "kind"
+// kindTag names the message tag that holds a mail's Kind.
+const kindTag = "kind"
 
 const sendTimeout = 10 * time.Second
 
@@ -112,7 +112,7 @@ var outsideTag = regexp.MustCompile(`[^A-Za-z0-9_-]`)
 
 // tags mends what SES would refuse, since a label is not worth losing a mail for.
 func tags(m mail.Message) []types.MessageTag {
-	all := map[string]string{KindTag: m.Kind}
+	all := map[string]string{kindTag: m.Kind}
 	maps.Copy(all, m.Tags)
 	mend := func(s string) *string {
 		s = outsideTag.ReplaceAllString(s, "_")
