@@ -17,6 +17,7 @@ import (
 	"golang.org/x/oauth2"
 
 	"sessionguard/shared/auth"
+	"sessionguard/shared/clip"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/tenant"
@@ -135,7 +136,7 @@ func (c *console) callback(w http.ResponseWriter, r *http.Request) error {
 	}
 	c.flows().Clear(w)
 	if refusal := answer.Get("error"); refusal != "" {
-		return fault.Denied("The identity provider refused the sign-in: " + refusal[:min(len(refusal), 60)] + ".")
+		return fault.Denied("The identity provider refused the sign-in: " + clip.Bytes(refusal, 60) + ".")
 	}
 	token, err := c.exchange(r.Context(), f, answer.Get("code"))
 	if err != nil {

@@ -25,27 +25,6 @@ const (
 	busyWait = 5 * time.Second
 )
 
-// Setback is why a delivery was not sent, in words that its tenant may read.
-type Setback struct {
-	// Status is Retrying, or else final.
-	Status Status
-	Cause  string
-	err    error
-}
-
-func (s *Setback) Error() string {
-	if s.err == nil {
-		return s.Cause
-	}
-	return s.Cause + ": " + s.err.Error()
-}
-
-// Stop ends a delivery unsent.
-func Stop(status Status, cause string) error { return &Setback{Status: status, Cause: cause} }
-
-// Again asks for another try. detail, which may be nil, goes only to the function's log.
-func Again(cause string, detail error) error { return &Setback{Retrying, cause, detail} }
-
 // Worker sends the deliveries of one queue.
 type Worker struct {
 	Store   table.Store

@@ -21,6 +21,9 @@ import (
 //go:embed static
 var static embed.FS
 
+// BaseCSS returns the kit's style sheet, for a file that must stand alone.
+func BaseCSS() string { return string(must(static.ReadFile("static/base.css"))) }
+
 // The mime package would ask the host, and Lambda's has no table.
 var mediaTypes = map[string]string{
 	".css": "text/css; charset=utf-8", ".js": "text/javascript; charset=utf-8", ".json": "application/json",

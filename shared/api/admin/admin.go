@@ -1,4 +1,5 @@
-// Package admin is the admin function's routes.
+// Package admin is the admin function's routes: policy, API keys, users, the
+// review queue and terminations.
 package admin
 
 import "sessionguard/shared/gateway"

@@ -1,4 +1,5 @@
-// Package jobs is the exports function's routes.
+// Package jobs is the exports function's routes: they start exports, erasures
+// and retention, and report on every kind of job.
 package jobs
 
 import (

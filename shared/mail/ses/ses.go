@@ -23,12 +23,16 @@ import (
 	"github.com/aws/smithy-go"
 
 	"sessionguard/shared/mail"
+	"sessionguard/shared/telemetry"
 )
 
 // kindTag names the message tag that holds a mail's Kind.
 const kindTag = "kind"
 
 const sendTimeout = 10 * time.Second
+
+// A refusal needs an operator, so it has an alarm of its own.
+func init() { telemetry.CountLogged(mail.ErrRefused, telemetry.MailRefused) }
 
 type sender struct {
 	client           *sesv2.Client
