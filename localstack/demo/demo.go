@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"os"
 	"path/filepath"
 	"strings"
@@ -46,8 +47,18 @@ func Start(ctx context.Context, o localstack.Options, users int, progress io.Wri
 	}
 	fmt.Fprintf(progress, "%d logins in %.1f s\n\n", logins, time.Since(began).Seconds())
 
-	o.Addr = strings.TrimPrefix(runner.URL, "http://") // the week's mail links to this address
+	o.Addr = samePort(o.Addr, runner.URL) // the week's mail links to it
 	return localstack.Start(ctx, o)
+}
+
+// samePort takes only the port from a runner's URL, which names loopback even
+// when the runner listens on every interface.
+func samePort(addr, url string) string {
+	host, port, _ := net.SplitHostPort(strings.TrimPrefix(url, "http://"))
+	if addr != "" {
+		host, _, _ = net.SplitHostPort(addr)
+	}
+	return net.JoinHostPort(host, port)
 }
 
 func play(ctx context.Context, runner *localstack.Runner, users int) (logins int, err error) {
