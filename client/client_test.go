@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"testing"
+	"time"
 
 	"sessionguard/client"
 	"sessionguard/localstack"
@@ -103,4 +104,15 @@ func TestAChallengeIsNeitherLiveNorSignedOut(t *testing.T) {
 	}
 	s.WantLive()
 	other.WantEnded("replaced")
+}
+
+func TestWriteErrorPassesOnWhenToTryAgain(t *testing.T) {
+	tn := localtest.Start(t, localstack.Options{}).NewTenant()
+	tn.Policy(localtest.J{"mode": "enforce", "preset": "government", "indicator_points": localtest.J{"no_sim": 700, "new_user": 0}})
+	_, err := client.New(tn.URL, tn.Key).Login(t.Context(), client.Login{DeviceID: "d", Signals: []byte(`{"no_sim":true}`), User: client.User{UserID: "u"}})
+	wait, answer := refusal(t, err, "risk_blocked").RetryAfter, httptest.NewRecorder()
+	client.WriteError(answer, err)
+	if got, _ := time.ParseDuration(answer.Header().Get("Retry-After") + "s"); answer.Code != http.StatusForbidden || wait == 0 || got != wait {
+		t.Errorf("the API said to wait %v, and the user is given %d with %v", wait, answer.Code, answer.Header())
+	}
 }

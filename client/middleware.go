@@ -7,7 +7,9 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"strconv"
 	"strings"
+	"time"
 )
 
 // Middleware lets through only requests that carry a live session. It caches
@@ -86,8 +88,10 @@ func (m Middleware) Wrap(next http.Handler) http.Handler {
 func WriteError(w http.ResponseWriter, err error) {
 	e, refused := errors.AsType[*Error](err)
 	if !refused || errors.Is(err, ErrUnavailable) || e.Code == "" || e.Code == "forbidden" || (e.Code == "invalid_token" && !e.signedOut) {
-		e = &Error{Status: http.StatusServiceUnavailable, Code: "unavailable", Detail: "The session could not be checked. Try again."}
-		w.Header().Set("Retry-After", "1")
+		e = &Error{Status: http.StatusServiceUnavailable, Code: "unavailable", Detail: "The session could not be checked. Try again.", RetryAfter: time.Second}
+	}
+	if e.RetryAfter > 0 {
+		w.Header().Set("Retry-After", strconv.Itoa(int(e.RetryAfter.Seconds())))
 	}
 	w.Header().Set("Content-Type", "application/problem+json")
 	w.Header().Set("Cache-Control", "no-store")

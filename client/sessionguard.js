@@ -188,7 +188,7 @@ export class SessionGuard extends EventTarget {
     if (token) {
       const response = await this.#post("/v1/sessions/heartbeat", token, report).catch(() => undefined);
       const answer = response ? await problemOf(response) : {};
-      if (response?.status === 400) throw new SessionError(response.status, answer);
+      if (response?.status === 400 && answer.code) throw new SessionError(response.status, answer);
       // A newer login may have been stored while this was on its way.
       if (token === this.token) this.#save(afterHeartbeat(this.#state(), response, answer));
     }

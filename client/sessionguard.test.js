@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { afterEach, beforeEach, mock, test } from "node:test";
 
 import { SessionGuard } from "./sessionguard.js";
@@ -21,8 +22,8 @@ beforeEach(() => {
       queueMicrotask(() => page.dispatchEvent(new Event("storage")));
     },
   });
-  define("fetch", async (url, { body }) => {
-    requests.push({ url, at: Date.now(), body: JSON.parse(body) });
+  define("fetch", async (url, { headers, body }) => {
+    requests.push({ url, headers, at: Date.now(), body: body && JSON.parse(body) });
     const answer = answers.shift() ?? json(200, { heartbeat_seconds: 60 });
     if (answer instanceof Error) throw answer;
     return answer;
@@ -79,6 +80,18 @@ test("an outage backs off and keeps the session", async () => {
   assert.deepEqual([guard.status, guard.token], ["live", "t"]);
 });
 
+test("a proxy's 400 leaves the session unchecked, and heartbeats go on", async () => {
+  const guard = signedIn();
+  answers.push(new Response("<html>", { status: 400 }));
+  await pass(61);
+  assert.equal(guard.status, "unchecked");
+  await pass(3);
+  assert.equal(guard.status, "live");
+
+  answers.push(json(400, { code: "invalid_request" }));
+  await assert.rejects(guard.check({ context: "x" }), { code: "invalid_request" });
+});
+
 test("a late 401 for the old token leaves a newer session alone", async () => {
   const guard = signedIn();
   answers.push(json(401, { code: "session_ended", reason: "replaced" }));
@@ -121,4 +134,26 @@ test("a challenged session keeps its token, and is live once it is confirmed", a
   assert.equal(guard.token, "t");
   await pass(6);
   assert.equal(guard.status, "live");
+});
+
+test("the guide's snippet logs in, calls the app and hears of the end", async () => {
+  const [, snippet] = readFileSync(new URL("../docs/integrate.md", import.meta.url), "utf8").match(/```js\n(.*?)```/s);
+  const shown = [];
+  define("providerToken", "jwt");
+  define("askWhichToClose", async (sessions) => [sessions[0].id]);
+  define("showSignIn", (reason) => shown.push(reason));
+  answers.push(
+    json(409, { code: "session_limit", can_replace: true, sessions: [{ id: "a" }] }),
+    json(201, { token: "t", heartbeat_seconds: 60, decision: "allow" }),
+    json(200, {}),
+    json(401, { code: "session_ended", reason: "replaced" }),
+  );
+  await import(`data:text/javascript,${encodeURIComponent(snippet.replace("./", new URL(".", import.meta.url)))}`);
+  await pass(61);
+  const api = "https://sessions.example.com/v1";
+  assert.deepEqual(
+    requests.map(({ url, headers }) => `${url} ${headers.Authorization}`),
+    [`${api}/login Bearer jwt`, `${api}/login Bearer jwt`, "/api/notes Bearer t", `${api}/sessions/heartbeat Bearer t`],
+  );
+  assert.deepEqual(shown, ["replaced"]);
 });
