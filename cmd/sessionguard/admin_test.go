@@ -144,12 +144,6 @@ func TestExitCodesAndVersion(t *testing.T) {
 	wantText(t, cli("--version").Want(0), "sessionguard ", " go1.")
 }
 
-func TestHarmless(t *testing.T) {
-	if got, want := harmless("é'\x1b[2J\u009b\n\t山"), `é'\x1b[2J\u009b\n\t山`; got != want {
-		t.Errorf("got %q, want %q", got, want)
-	}
-}
-
 func TestParseMoment(t *testing.T) {
 	now := time.Date(2026, 3, 8, 12, 0, 0, 0, time.UTC)
 	for text, want := range map[string]string{

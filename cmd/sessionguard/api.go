@@ -13,10 +13,7 @@ import (
 	"sessionguard/client"
 )
 
-const (
-	groupAdmin = "Daily admin work, with an API key in SESSIONGUARD_API_KEY:"
-	envAPIKey  = "SESSIONGUARD_API_KEY"
-)
+const envAPIKey = "SESSIONGUARD_API_KEY"
 
 // apiFlags are the flags of every verb that works through the HTTP API. The key
 // is none of them, because a shell's history and the process list show flags.
@@ -26,9 +23,6 @@ type apiFlags struct {
 	JSON   bool     `help:"Print JSON."`
 }
 
-// unavailableError is a failure that trying again may cure.
-type unavailableError struct{ error }
-
 // adminAPI is a deployment as one credential sees it.
 type adminAPI struct {
 	client *client.Client
@@ -37,15 +31,20 @@ type adminAPI struct {
 
 func (f apiFlags) connect() (adminAPI, error) {
 	key := strings.TrimSpace(os.Getenv(envAPIKey))
-	switch u, err := url.Parse(f.URL); {
+	switch {
 	case f.URL == "":
 		return adminAPI{}, usageError{errors.New("name the deployment with --url or SESSIONGUARD_URL")}
-	case err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https":
+	case !isWebURL(f.URL):
 		return adminAPI{}, usageError{fmt.Errorf("--url %q is not a URL like http://127.0.0.1:8080", f.URL)}
 	case key == "":
 		return adminAPI{}, usageError{errors.New("set " + envAPIKey + " to an API key, or to an admin's token")}
 	}
 	return adminAPI{&client.Client{URL: f.URL, APIKey: key, HTTP: &http.Client{Timeout: 35 * time.Second}}, string(f.Tenant)}, nil
+}
+
+func isWebURL(text string) bool {
+	u, err := url.Parse(text)
+	return err == nil && u.Host != "" && (u.Scheme == "http" || u.Scheme == "https")
 }
 
 // params is a query string. Empty values are left out.

@@ -5,14 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strings"
 	"syscall"
 
 	"sessionguard/localstack"
 	"sessionguard/localstack/demo"
 	"sessionguard/shared/gateway"
-	"sessionguard/shared/geo"
 )
 
 func init() {
@@ -33,12 +31,11 @@ func (c *devCommand) Run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	if len(c.GeoIP) == 0 {
-		if c.GeoIP, err = geo.FilesIn(geoDir(c.Data)); err != nil {
-			return err
-		}
+	files, err := geoFiles(c.GeoIP, c.Data)
+	if err != nil {
+		return err
 	}
-	runner, err := c.start(ctx, localstack.Options{Addr: c.Addr, Data: c.Data, AWSEndpoint: c.AWSEndpoint, Proxies: proxies, GeoIP: c.GeoIP})
+	runner, err := c.start(ctx, localstack.Options{Addr: c.Addr, Data: c.Data, AWSEndpoint: c.AWSEndpoint, Proxies: proxies, GeoIP: files})
 	if errors.Is(err, syscall.EADDRINUSE) {
 		return fmt.Errorf("%s is in use: choose another address with --addr", c.Addr)
 	}
@@ -82,5 +79,3 @@ func (c *devCommand) start(ctx context.Context, o localstack.Options) (*localsta
 	}
 	return localstack.Start(ctx, o)
 }
-
-func geoDir(data string) string { return filepath.Join(data, "geo") }

@@ -2,10 +2,8 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 
 	"sessionguard/shared/policy"
 	"sessionguard/shared/risk/eval"
@@ -43,7 +41,7 @@ func (c *evalCommand) Run(ctx context.Context) error {
 		}
 		if !c.JSON {
 			fmt.Println(report)
-		} else if err := json.NewEncoder(os.Stdout).Encode(report); err != nil {
+		} else if err := printJSONLine(report); err != nil {
 			return err
 		}
 	}

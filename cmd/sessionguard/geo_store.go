@@ -56,6 +56,16 @@ func (t geoTarget) takesHold() string {
 	return "sessionguard dev finds it in " + geoDir(t.Data) + " when it next starts."
 }
 
+func geoDir(data string) string { return filepath.Join(data, "geo") }
+
+// geoFiles returns the files that were named, or else those installed in a data directory.
+func geoFiles(named []string, data string) ([]string, error) {
+	if len(named) > 0 {
+		return named, nil
+	}
+	return geo.FilesIn(geoDir(data))
+}
+
 type geoFolder string
 
 // Upload renames a copy into place, because a running dev has the old file mapped.

@@ -2,11 +2,9 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"iter"
-	"os"
 
 	"sessionguard/shared/api/imports"
 	"sessionguard/shared/backfill"
@@ -70,7 +68,7 @@ func (c *importCommand) Run(ctx context.Context) (err error) {
 	}
 	shown.clear()
 	if c.JSON {
-		return json.NewEncoder(os.Stdout).Encode(r)
+		return printJSONLine(r)
 	}
 	_, err = fmt.Print(r.text())
 	return err
@@ -102,9 +100,9 @@ func (r *importResult) histories(log *loginlog.Log) iter.Seq[imports.ImportedUse
 }
 
 func (r importResult) text() string {
-	headline := fmt.Sprintf("Imported %s into %s.\n", report.Plain(r.File), r.Target)
+	headline := fmt.Sprintf("Imported %s into %s.\n", harmless(r.File), r.Target)
 	if r.Updates == 0 {
-		headline = fmt.Sprintf("%s held nothing new for %s.\n", report.Plain(r.File), r.Target)
+		headline = fmt.Sprintf("%s held nothing new for %s.\n", harmless(r.File), r.Target)
 	}
 	var limits []string
 	say := func(n int, text string) {

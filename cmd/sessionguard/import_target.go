@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
 	"time"
 
 	"sessionguard/client"
@@ -43,7 +42,6 @@ type destination struct {
 func (t importTarget) onStack() bool { return t.Stack != "" && t.Data == "" && t.URL == "" }
 
 func (t importTarget) check() error {
-	u, err := url.Parse(t.URL)
 	switch {
 	case t.onStack() && t.Tenant == "":
 		return errors.New("name the stack's tenant with --tenant")
@@ -51,7 +49,7 @@ func (t importTarget) check() error {
 		return errors.New("--aws-endpoint, --region and --profile go with --stack; for a running dev, use --url")
 	case t.URL == "":
 		return nil
-	case err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https":
+	case !isWebURL(t.URL):
 		return fmt.Errorf("--url %q is not a URL like http://127.0.0.1:8080", t.URL)
 	case t.Key == "":
 		return errors.New("--url needs an API key: set SESSIONGUARD_API_KEY, or pass --key")
@@ -110,12 +108,11 @@ func (t importTarget) inStack(ctx context.Context) (destination, error) {
 	return destination{fmt.Sprintf("tenant %s of %s", t.Tenant, t.Stack), true, sendTo(im, t.Tenant), locator.Close}, nil
 }
 
-func (t importTarget) inDirectory(ctx context.Context) (_ destination, err error) {
-	dir, tenantID, files := cmp.Or(t.Data, ".data"), cmp.Or(t.Tenant, "dev"), t.GeoIP
-	if len(files) == 0 {
-		if files, err = geo.FilesIn(geoDir(dir)); err != nil {
-			return destination{}, err
-		}
+func (t importTarget) inDirectory(ctx context.Context) (destination, error) {
+	dir, tenantID := cmp.Or(t.Data, ".data"), cmp.Or(t.Tenant, localstack.DevTenant)
+	files, err := geoFiles(t.GeoIP, dir)
+	if err != nil {
+		return destination{}, err
 	}
 	locator, err := geo.Open(files...)
 	if err != nil {

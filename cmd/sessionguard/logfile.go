@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"strings"
@@ -67,8 +66,6 @@ func (f logFile) read(ctx context.Context, shown *progress) (*loginlog.Log, erro
 		return r.log, nil
 	}
 }
-
-var errInterrupted = errors.New("interrupted")
 
 func parseZone(name string) (*time.Location, error) {
 	if name == "" {

@@ -26,6 +26,8 @@ var verbs []verb
 // Groups of verbs in the help text.
 const (
 	groupLocal = "Try it on this machine:"
+	groupStack = "Manage a deployment:"
+	groupAdmin = "Daily admin work, with an API key in " + envAPIKey + ":"
 )
 
 const description = `Session security beside your identity provider.
@@ -35,6 +37,11 @@ Exit codes: 0 done, 1 failed or refused, 2 wrong command line, 3 an admin verb g
 // usageError is a wrong command line that only a verb can notice.
 type usageError struct{ error }
 
+// unavailableError is a failure that trying again may cure.
+type unavailableError struct{ error }
+
+var errInterrupted = errors.New("interrupted")
+
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	code := run(ctx, os.Args[1:])
@@ -42,8 +49,7 @@ func main() {
 	os.Exit(code)
 }
 
-// run returns 0, or 1 for a failure, 2 for a wrong command line, or 3 when
-// an admin verb got no answer.
+// run returns the exit code that the description gives.
 func run(ctx context.Context, args []string) int {
 	options := []kong.Option{
 		kong.Name("sessionguard"), kong.Description(description), kong.Vars{"version": versionLine()},

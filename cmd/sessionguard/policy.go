@@ -103,7 +103,7 @@ func (c *setPolicy) Run(ctx context.Context) error {
 		patch[name] = settingValue(text, before[name])
 	}
 	var after policy.Patch
-	if err := api.call(ctx, http.MethodPatch, manifest.GetPolicy.Path, nil, patch, &after); err != nil {
+	if err := api.call(ctx, http.MethodPatch, manifest.PatchPolicy.Path, nil, patch, &after); err != nil {
 		return err
 	}
 	if c.JSON {

@@ -3,11 +3,11 @@ package main
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"runtime/debug"
+	"slices"
 	"strings"
 
 	"sessionguard/shared/geo"
@@ -109,7 +109,7 @@ func patchedPolicy(text []byte) (policy.Policy, error) {
 // checkHTML keeps the report from replacing one of the inputs.
 func (c *replayCommand) checkHTML() error {
 	report, err := os.Stat(c.HTML)
-	for _, name := range append([]string{c.Log.File, c.Compare}, c.Policy...) {
+	for _, name := range slices.Concat([]string{c.Log.File, c.Compare}, c.Policy, c.GeoIP) {
 		if input, missing := os.Stat(name); err == nil && missing == nil && os.SameFile(report, input) {
 			return fmt.Errorf("--html %s would overwrite an input: name another file", c.HTML)
 		}
@@ -121,9 +121,7 @@ func (c *replayCommand) print(r report.Report) error {
 	if !c.JSON {
 		return r.WriteText(os.Stdout, c.Top)
 	}
-	out := json.NewEncoder(os.Stdout)
-	out.SetIndent("", "  ")
-	return out.Encode(r)
+	return printJSON(r)
 }
 
 func (c *replayCommand) writeHTML(r report.Report) error {

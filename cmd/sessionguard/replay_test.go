@@ -1,44 +1,15 @@
 package main
 
 import (
-	"bytes"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
-	"time"
-
-	"sessionguard/localstack/localtest"
 )
 
 const sampleLog = "../../examples/simulated-logins.csv"
-
-// piped runs the command on some input. The answer is its exit status, and its
-// standard output if it succeeds or else its standard error.
-func piped(t *testing.T, input, line string, more ...string) localtest.Answer {
-	t.Helper()
-	var stdout, stderr bytes.Buffer
-	cmd := command(t.Context(), append(strings.Fields(line), more...)...)
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = strings.NewReader(input), &stdout, &stderr
-	if cmd.Run() != nil {
-		return localtest.AnswerOf(t, line, cmd.ProcessState.ExitCode(), stderr.String())
-	}
-	if stderr.Len() > 0 {
-		t.Errorf("%s wrote to a standard error that is no terminal: %s", line, &stderr)
-	}
-	return localtest.AnswerOf(t, line, 0, stdout.String())
-}
-
-func wantText(t *testing.T, a localtest.Answer, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if !strings.Contains(a.Body, part) {
-			t.Errorf("%q is missing from:\n%s", part, a.Body)
-		}
-	}
-}
 
 const sharing = `time,user_id,device_id
 2026-03-02T09:00:00Z,shared,a
@@ -107,14 +78,15 @@ func TestReplayNamesWhatIsWrong(t *testing.T) {
 	piped(t, "time,user\n", "replay - --json --html", filepath.Join(t.TempDir(), "empty.html")).Want(0, "rows", 0, "strikes", 0)
 }
 
-func TestProgressRewritesOneLineAndClearsIt(t *testing.T) {
-	var out strings.Builder
-	p := &progress{out: &out}
-	p.show("Reading: %d", 1000)
-	p.last = time.Time{}
-	p.show("Done")
-	p.clear()
-	if want := "\rReading: 1000\rDone         \r             \r"; out.String() != want {
-		t.Errorf("%q", out.String())
+func TestTheReportReplacesNoGeoFile(t *testing.T) {
+	file := inSpain.File(t)
+	wantText(t, piped(t, sharing, "replay - --geoip", file, "--html", file).Want(1), "would overwrite")
+}
+
+func TestJSONFromALogCannotDriveTheTerminal(t *testing.T) {
+	const user = "a\u009b2J\u202e"
+	a := piped(t, strings.ReplaceAll(sharing, "shared", user), "replay - --json").Want(0, "affected_users.0.user_id", user)
+	if strings.ContainsAny(a.Body, "\u009b\u202e") {
+		t.Errorf("a control character is printed: %q", a.Body)
 	}
 }

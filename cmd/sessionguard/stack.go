@@ -3,10 +3,8 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"net/url"
 	"os"
 	"text/tabwriter"
 
@@ -16,8 +14,6 @@ import (
 	"sessionguard/infra/operate"
 	"sessionguard/localstack/services"
 )
-
-const groupStack = "Manage a deployment:"
 
 // stackFlags are the flags of every verb that acts on a deployment.
 type stackFlags struct {
@@ -51,7 +47,7 @@ func (f awsFlags) config(ctx context.Context) (aws.Config, error) {
 		}
 		return cfg, err
 	}
-	if u, err := url.Parse(f.AWSEndpoint); err != nil || u.Host == "" {
+	if !isWebURL(f.AWSEndpoint) {
 		return aws.Config{}, usageError{fmt.Errorf("--aws-endpoint %q is not a URL like http://127.0.0.1:4566", f.AWSEndpoint)}
 	}
 	cfg := services.Config(f.AWSEndpoint)
@@ -77,7 +73,7 @@ func onStack[T any](ctx context.Context, f stackFlags, do stackVerb[T]) error {
 
 func showResult[T any](f stackFlags, result T, text string) error {
 	if f.JSON {
-		return json.NewEncoder(os.Stdout).Encode(result)
+		return printJSONLine(result)
 	}
 	columns := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(columns, text)

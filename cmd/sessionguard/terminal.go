@@ -1,7 +1,7 @@
 package main
 
 import (
-	"bytes"
+	"bufio"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -18,24 +18,27 @@ import (
 // line ends, tabs and changes of direction.
 func harmless(text string) string { return report.Plain(text) }
 
-// printJSON also escapes the controls above ASCII, which JSON lets through.
-func printJSON[T any](value T) error {
-	text, err := json.MarshalIndent(value, "", "  ")
+func printJSON[T any](value T) error { return printEscaped(json.MarshalIndent(value, "", "  ")) }
+
+func printJSONLine[T any](value T) error { return printEscaped(json.Marshal(value)) }
+
+// printEscaped also escapes the controls above ASCII, which JSON lets through.
+func printEscaped(text []byte, err error) error {
 	if err != nil {
 		return err
 	}
-	var out bytes.Buffer
+	out := bufio.NewWriter(os.Stdout)
 	for _, r := range string(text) {
 		if r == '\n' || unicode.IsPrint(r) {
-			out.WriteRune(r)
+			_, _ = out.WriteRune(r) // Flush reports it
 			continue
 		}
 		for _, unit := range utf16.AppendRune(nil, r) {
-			fmt.Fprintf(&out, `\u%04x`, unit)
+			fmt.Fprintf(out, `\u%04x`, unit)
 		}
 	}
-	_, err = fmt.Println(&out)
-	return err
+	fmt.Fprintln(out)
+	return out.Flush()
 }
 
 func printTable(rows [][]string) error {
