@@ -17,27 +17,31 @@ import (
 	"sessionguard/shared/manifest"
 )
 
-// Check looks at one part of a deployment. Each problem that it returns says
-// what is wrong and what to do; an error means that it could not look.
-type Check struct {
-	Name string
-	Run  func(*Stack, context.Context) (problems []string, err error)
-	// Describe takes the place of Run where there is something to say that is no fault.
-	Describe func(*Stack, context.Context) (notes, problems []string, err error)
+// A check looks at one part of a deployment. Each problem says what is wrong and
+// what to do, a note is no fault, and an error means that it could not look.
+type check struct {
+	name string
+	look func(*Stack, context.Context) (notes, problems []string, err error)
 }
 
-// Checks is what [Stack.Doctor] runs. An area appends its own in an init.
-var Checks = []Check{
-	{Name: "stack", Run: (*Stack).checkStack},
-	{Name: "tenants", Run: (*Stack).checkTenants},
-	{Name: "mail account", Run: (*Stack).checkMailAccount},
-	{Name: "mail sender", Run: (*Stack).checkSender},
-	{Name: "triggers", Run: (*Stack).checkTriggers},
-	{Name: "stream batches", Run: (*Stack).checkBatches},
-	{Name: "dead letters", Run: (*Stack).checkDeadLetters},
-	{Name: "alarms", Run: (*Stack).checkAlarms},
-	{Name: "alarm subscribers", Run: (*Stack).checkSubscribers},
-	{Name: "geo data", Describe: (*Stack).describeGeo},
+func noteless(name string, look func(*Stack, context.Context) ([]string, error)) check {
+	return check{name, func(s *Stack, ctx context.Context) (_, problems []string, err error) {
+		problems, err = look(s, ctx)
+		return nil, problems, err
+	}}
+}
+
+var checks = []check{
+	noteless("stack", (*Stack).checkStack),
+	noteless("tenants", (*Stack).checkTenants),
+	noteless("mail account", (*Stack).checkMailAccount),
+	noteless("mail sender", (*Stack).checkSender),
+	noteless("triggers", (*Stack).checkTriggers),
+	noteless("stream batches", (*Stack).checkBatches),
+	noteless("dead letters", (*Stack).checkDeadLetters),
+	noteless("alarms", (*Stack).checkAlarms),
+	noteless("alarm subscribers", (*Stack).checkSubscribers),
+	{"geo data", (*Stack).checkGeo},
 }
 
 // Finding is the outcome of a check.
@@ -52,27 +56,21 @@ type Finding struct {
 func (s *Stack) Doctor(ctx context.Context) []Finding {
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
-	findings := make([]Finding, len(Checks))
+	findings := make([]Finding, len(checks))
 	var running sync.WaitGroup
-	for i, check := range Checks {
-		running.Go(func() {
-			notes, problems, err := check.look(ctx, s)
-			if err != nil {
-				problems = append(problems, "Could not check: "+err.Error())
-			}
-			findings[i] = Finding{check.Name, len(problems) == 0, problems, notes}
-		})
+	for i, c := range checks {
+		running.Go(func() { findings[i] = c.run(ctx, s) })
 	}
 	running.Wait()
 	return findings
 }
 
-func (c Check) look(ctx context.Context, s *Stack) (notes, problems []string, err error) {
-	if c.Describe != nil {
-		return c.Describe(s, ctx)
+func (c check) run(ctx context.Context, s *Stack) Finding {
+	notes, problems, err := c.look(s, ctx)
+	if err != nil {
+		problems = append(problems, "Could not check: "+err.Error())
 	}
-	problems, err = c.Run(s, ctx)
-	return nil, problems, err
+	return Finding{c.name, len(problems) == 0, problems, notes}
 }
 
 func problemIf(wrong bool, format string, args ...any) []string {

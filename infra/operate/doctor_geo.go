@@ -17,9 +17,9 @@ func (s *Stack) Geo() (*s3geo.Bucket, error) {
 	return s3geo.New(s.AWS, *name), nil
 }
 
-// describeGeo counts only an unusable file as a problem: a backend may state
+// checkGeo counts only an unusable file as a problem: a backend may state
 // locations itself, and few deployments have every kind of data.
-func (s *Stack) describeGeo(ctx context.Context) (notes, problems []string, err error) {
+func (s *Stack) checkGeo(ctx context.Context) (notes, problems []string, err error) {
 	bucket, err := s.Geo()
 	if err != nil {
 		return nil, nil, err

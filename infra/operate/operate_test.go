@@ -2,6 +2,7 @@ package operate
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
@@ -32,14 +33,7 @@ func TestDoctorNamesWhatNoEmulatorGetsWrong(t *testing.T) {
 		for _, f := range manifest.Functions() {
 			s.Outputs[plan.OutputFunction(f)] = f.Name
 		}
-		all := Checks
-		for i, check := range all {
-			if check.Name == c.check {
-				Checks = all[i : i+1]
-			}
-		}
-		found := s.Doctor(t.Context())[0]
-		Checks = all
+		found := checks[slices.IndexFunc(checks, func(each check) bool { return each.name == c.check })].run(t.Context(), s)
 		if found.OK != (c.want == "") || !strings.Contains(strings.Join(found.Problems, " "), c.want) {
 			t.Errorf("want %q, got %+v", c.want, found)
 		}

@@ -7,11 +7,12 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 
 	"sessionguard/infra/plan"
+	"sessionguard/localstack/localtest"
 	"sessionguard/shared/geo/geotest"
 	"sessionguard/shared/manifest"
 )
 
-func geoData(t *testing.T, s stage) {
+func geoData(t *testing.T, s stage, _ *localtest.Tenant) {
 	says := func(want string) {
 		t.Helper()
 		if notes := s.cli(t, "doctor --json").Want(0).Text(`#(check=="geo data").notes`); !strings.Contains(notes, want) {

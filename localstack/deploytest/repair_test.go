@@ -66,7 +66,6 @@ func doctorAndRedrive(t *testing.T, s stage, tn *localtest.Tenant) {
 		must(files.DeleteObject(ctx, &s3.DeleteObjectInput{Bucket: &bucket, Key: &kept}))
 	}
 	eventually(t, "the doctor finds nothing", func() bool { return s.cli(t, "doctor").Status == 0 })
-	geoData(t, s)
 }
 
 func restore(t *testing.T, s stage, tn *localtest.Tenant) {
