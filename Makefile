@@ -17,10 +17,10 @@ export GOFLAGS := $(sort $(GOFLAGS) -trimpath -buildvcs=false)
 ARCH ?= arm64
 PACKAGES ?= ./...
 
-.PHONY: help dev demo build generate lint test test-go clean
+.PHONY: help dev demo build generate sample-log lint test test-go test-opensearch clean
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-14s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 dev: ## Run the whole product on this machine (needs only Go)
 	go run ./cmd/sessionguard dev --demo $(ARGS)
@@ -38,12 +38,19 @@ generate: ## Rewrite the generated files
 	go run ./infra/samgen
 	go generate ./shared/...
 
+sample-log:
+	go run ./examples/simulatelog -seed 4 -users 24 -days 21 -sharers 0.3 -episodes > examples/simulated-logins.csv
+
 lint: ## Run every linter
 
 test: lint test-go ## Run every linter and test
 
 test-go: ## Run the Go tests beside MiniStack (PACKAGES=./shared/... narrows them)
 	localstack/ministack/run.sh go test -vet=off -timeout 15m $(PACKAGES)
+
+test-opensearch: ## Test the OpenSearch backend on a real node (needs a JDK and Maven)
+	localstack/searchnode/run.sh go test -count=1 -tags opensearch ./shared/search/opensearch $(ARGS)
+	localstack/searchnode/run.sh go test -count=1 -tags opensearch -run Reindex ./cmd/sessionguard
 
 clean: ## Remove what was built, and keep the tools
 	rm -rf build dist cdk.out .aws-sam

@@ -17,8 +17,14 @@ SAM_LOCAL = $(SAM_PARAMETERS) --env-vars localstack/sam-env.json --docker-networ
 lint: sam-validate
 test: sam-build
 
-sam-validate: $(SAM_FILES) ## Lint template.yaml
+sam-validate: $(SAM_FILES) build/authorizer-snippet.yaml ## Lint template.yaml, and the guide's snippet
 	$(SAM) validate --lint --template-file template.yaml
+	$(SAM) validate --lint --template-file build/authorizer-snippet.yaml
+
+build/authorizer-snippet.yaml: docs/integrate.md
+	@mkdir -p $(@D)
+	@printf 'Transform: AWS::Serverless-2016-10-31\nParameters: {AuthorizerFunctionArn: {Type: String}}\nResources:\n' > $@
+	@awk '/^```/ { inside = $$0 == "```yaml"; next } inside { print "  " $$0 }' $< >> $@
 
 sam-build: $(SAM_FILES) ## Build template.yaml's functions for this machine
 	GOFLAGS='$(GOFLAGS) -tags=lambda.norpc -ldflags=-s' $(SAM) build --parallel $(SAM_PARAMETERS)

@@ -3,7 +3,7 @@ NODE_TOOLS := node_modules/.package-lock.json
 .PHONY: lint-js test-js browser screenshots
 
 # The screenshots that the README shows, by the names that the browser tests give them.
-SCREENSHOTS += console-overview devices-screen playground
+SCREENSHOTS := console-overview devices-screen
 
 lint: lint-js
 test: test-js
