@@ -28,7 +28,8 @@ func main() {
 	if guard.URL == "" || guard.APIKey == "" {
 		log.Fatal("set SESSIONGUARD_URL and SESSIONGUARD_API_KEY to what sessionguard dev printed")
 	}
-	log.Printf("open http://%s in two different browsers", *addr)
+	log.Printf("let the page send heartbeats: sessionguard policy set allowed_origins=http://%s", *addr)
+	log.Printf("then open http://%s in two different browsers", *addr)
 	log.Fatal((&http.Server{Addr: *addr, Handler: newApp(guard), ReadHeaderTimeout: 10 * time.Second}).ListenAndServe())
 }
 
