@@ -122,6 +122,15 @@ func TestTheConsoleNarrowsAQueryAsAWhole(t *testing.T) {
 	}
 }
 
+func TestTheConsoleSaysWhyAnExportHasNoFile(t *testing.T) {
+	tn := localtest.Start(t, localstack.Options{}).NewTenant()
+	id := finished(tn, tn.Call(exportRoute, J{"format": "csv"})).Text("job_id")
+	tn.Advance(25 * time.Hour)
+	admin := localtest.NewConsoleUser(tn)
+	admin.SignIn(tn.ID, "admin")
+	wantPhrases(t, admin.Do("GET /console/job?id="+id, "", nil).Want(200).Body, "offered for 24 hours")
+}
+
 func TestASuperadminChoosesATenantInTheConsole(t *testing.T) {
 	tn := localtest.Start(t, localstack.Options{}).NewTenant()
 	tn.Token("root", "superadmin")

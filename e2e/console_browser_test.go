@@ -18,7 +18,11 @@ import (
 	"sessionguard/shared/table"
 )
 
-const markup = `<img src=x onerror=alert(1)>"'`
+const (
+	markup = `<img src=x onerror=alert(1)>"'`
+	// download fetches the file that a job's page offers.
+	download = `fetch(download.href).then(r => r.text())`
+)
 
 func openConsole(browser *browsertest.Browser, tn *Tenant) *browsertest.Page {
 	p := browser.Page()
@@ -82,6 +86,61 @@ func TestTheConsoleOverTheDemoInABrowser(t *testing.T) {
 		p.Until(fmt.Sprintf("document.querySelector(%q)", page.has))
 		p.Review("console-" + page.name)
 	}
+}
+
+func TestFollowingUpAnAlertInTheConsole(t *testing.T) {
+	browser := browsertest.Start(t)
+	tn := localtest.Start(t, localstack.Options{}).NewTenant()
+	enforcing(tn, J{})
+	tn.Open("user-1", "tablet", seenAs(pagesIPad, "Toledo"))
+	tn.Open("user-2", "tablet", seenAs(pagesIPad, "Toledo"))
+	tn.Login("user-1", "phone", seenAs(pagesIPhone, "Madrid"), extreme).Want(403, "code", "risk_blocked")
+	tn.Drain()
+
+	p := openConsole(browser, tn)
+	act(p, "Acknowledged.", "#feed button")
+	p.Shows("Nothing needs your attention.")
+	tn.Call("GET /v1/admin/alerts", nil).Want(200, "alerts.#.acknowledged_by", `["admin:admin-1"]`)
+
+	p.Go(tn.URL + "/console/reviews")
+	p.Shows("Until an admin lifts it")
+	p.Review("console-blocks")
+	act(p, "The block is lifted.", "[data-call$=lift] button")
+	tn.Call("GET /v1/admin/blocks", nil).Want(200, "blocks.#", 0)
+
+	p.Go(tn.URL + "/console/graph")
+	p.Shows("Start from a risky session")
+	p.Review("console-graph-start")
+	act(p, "List the sessions of user-1", ".rows a")
+	for _, user := range []string{"user-2", "user-1"} {
+		act(p, "List the sessions of "+user, ".graph .user:not(.start) circle")
+	}
+	p.Click(".graph .device circle")
+	p.Until(`document.querySelector(".graph .device.start")`)
+	p.Screenshot("console-graph-device")
+
+	p.Go(tn.URL + "/console/user?id=user-1")
+	act(p, "Download", "[data-call$=export] button")
+	p.Screenshot("console-user-export")
+	if file := browsertest.Eval[string](p, download); !strings.Contains(file, "user-1@example.com") || strings.Contains(file, `"user-2"`) {
+		t.Errorf("the user's export: %.200s", file)
+	}
+	p.Go(tn.URL + "/console/user?id=user-1")
+	act(p, "Erase user-1?", "[data-call$=erase] button")
+	p.Screenshot("console-erase")
+	act(p, "Done Items removed", "#confirm-yes")
+	p.Screenshot("console-erased")
+	tn.User("user-1").Want(404)
+	tn.User("user-2").Want(200)
+
+	finished(tn, tn.Call(exportRoute, J{"format": "pdf", "source": "audit"}))
+	finished(tn, tn.Call(bulkRoute, J{"module_scope": "pay"}))
+	p.Go(tn.URL + "/console/jobs")
+	p.Until(`document.querySelectorAll("#jobs .badge.good").length === 4`)
+	p.Shows("Format pdf")
+	p.Review("console-jobs")
+	p.Go(browsertest.Eval[string](p, `document.querySelector("#jobs tbody tr:last-child a").href`))
+	p.Shows("Download")
 }
 
 func TestInvestigatingInTheConsole(t *testing.T) {
@@ -156,7 +215,7 @@ func TestInvestigatingInTheConsole(t *testing.T) {
 	p.Click("[value=csv]")
 	p.Shows("Rows: 11")
 	p.Review("console-job")
-	if file := browsertest.Eval[string](p, `fetch(download.href).then(r => r.text())`); !strings.Contains(file, bystander.ID) {
+	if file := browsertest.Eval[string](p, download); !strings.Contains(file, bystander.ID) {
 		t.Errorf("the export: %.200s", file)
 	}
 
@@ -206,6 +265,7 @@ func TestSettingsInTheConsole(t *testing.T) {
 	secret := func() string {
 		p.Until(`document.querySelector("#secret[open] textarea")?.value`)
 		text := browsertest.Eval[string](p, `document.querySelector("#secret textarea").value`)
+		p.Screenshot("console-secret")
 		p.Click("#secret button")
 		return text
 	}
@@ -224,10 +284,15 @@ func TestSettingsInTheConsole(t *testing.T) {
 	p.Go(tn.URL + "/console/webhooks")
 	p.Click("[data-opens=webhook-]")
 	p.Type("#webhook- [name=url]", tn.URL+"/dev/webhooks\r")
-	if text := secret(); !strings.HasPrefix(text, "whsec_") {
-		t.Errorf("the webhook's secret is %q", text)
-	}
+	first := secret()
 	p.Shows("The webhook is saved.")
+	p.Click("[data-call$=rotate-secret] button")
+	p.Click("#confirm-yes")
+	if second := secret(); second == first || !strings.HasPrefix(first, "whsec_") || !strings.HasPrefix(second, "whsec_") {
+		t.Errorf("the webhook's secret was %q, and then %q", first, second)
+	}
+	p.Shows("The old secret signs too for 24 hours.")
+	tn.Events("WEBHOOK_SECRET_ROTATED").Want(200, "events.#", 1)
 	act(p, "A test call is on its way.", ".test")
 	p.Until(`document.querySelector("#log .badge.good")`)
 	act(p, "It is queued again.", ".resend")
@@ -252,6 +317,10 @@ func TestSettingsInTheConsole(t *testing.T) {
 	if mail := browsertest.Eval[string](p, preview); !strings.HasPrefix(mail, "sandbox;") || !strings.Contains(mail, `lang="fr"`) {
 		t.Errorf("the preview: %.300s", mail)
 	}
+	p.Click("[form=restore]")
+	p.Screenshot("console-restore")
+	act(p, "The default is back.", "#confirm-yes")
+	tn.Call("GET /v1/admin/templates/unusual_activity/fr", nil).Want(200, "custom", false)
 
 	p.Go(tn.URL + "/console/staff")
 	p.Click("[data-opens=pin-dialog]")
@@ -263,6 +332,10 @@ func TestSettingsInTheConsole(t *testing.T) {
 	p.Go(tn.URL + "/console/staff")
 	act(p, "Unlocked.", ".unlock")
 	x.try("till/7", rightPIN).Want(200)
+	act(p, "Remove till/7 from the staff?", "[data-call^=DELETE] button")
+	p.Screenshot("console-remove-staff")
+	act(p, "Nobody has a PIN yet.", "#confirm-yes")
+	x.try("till/7", rightPIN).Want(404)
 
 	p.Go(tn.URL + "/console/keys")
 	p.Click("[data-opens=key-dialog]")

@@ -73,7 +73,7 @@ func lasting(seconds int) string {
 
 var capitals = map[string]string{
 	"ip": "IP", "pin": "PIN", "pins": "PINs", "isp": "ISP", "asn": "ASN", "vpn": "VPN", "api": "API", "id": "ID", "sms": "SMS",
-	"url": "URL", "wifi": "Wi-Fi", "sim": "SIM", "os": "OS", "km": "(km)", "kmh": "(km/h)",
+	"url": "URL", "wifi": "Wi-Fi", "sim": "SIM", "os": "OS", "q": "Query", "km": "(km)", "kmh": "(km/h)",
 }
 
 // words turns a name such as RAPID_IP_CHANGE into "Rapid IP change".
