@@ -188,7 +188,11 @@ func TestAWebhookThatHangsDelaysNoOtherAndNoMail(t *testing.T) {
 
 	letGo()
 	w.Drain()
-	w.Advance(time.Minute)
+	// Those that stood back all return together, so some may find no room again.
+	for turns := 0; turns < burst && slow.calls("#") != "40"; turns++ {
+		w.Advance(time.Minute)
+		w.Drain()
+	}
 	deliveriesOf(w.Tenant, "status=sent&webhook_id="+slow.id).Want(200, "deliveries.#", burst)
 	if got := slow.calls("#"); got != "40" {
 		t.Errorf("the slow webhook was called %s times", got)
