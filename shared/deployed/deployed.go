@@ -58,7 +58,18 @@ func Must[T any](value T, err error) T {
 func (e Env) Serve(routes func(*gateway.API, gateway.Deps)) {
 	api := gateway.NewLazy(e.Deps)
 	routes(api, e.Deps)
-	Start(api.Handle)
+	growStack(0)
+	lambda.Start(requestHandler(observed(api.Handle)))
+}
+
+// growStack gives the goroutine the stack that a request needs while there is
+// little on it to move. Left to itself, it doubles several times inside the SDK.
+//
+//go:noinline
+func growStack(i int) byte {
+	var room [40 << 10]byte
+	room[i] = 1
+	return room[len(room)-1-i]
 }
 
 // Start runs a function's handler.
