@@ -2,7 +2,10 @@
 // points are set by judgement and checked on simulated data; nothing is learned.
 package indicator
 
-import "slices"
+import (
+	"slices"
+	"sync"
+)
 
 // Name identifies an indicator. An anomaly's type is its indicator's name.
 type Name string
@@ -45,13 +48,20 @@ type Entry struct {
 	Mails    bool
 }
 
+// Every function builds the catalogue as it starts, and most never look into it.
 var (
-	entries []Entry
-	byName  = map[Name]*Entry{}
+	entries = make([]Entry, 0, 64)
+	byName  = sync.OnceValue(func() map[Name]Entry {
+		index := make(map[Name]Entry, len(entries))
+		for _, e := range entries {
+			index[e.Name] = e
+		}
+		return index
+	})
 )
 
 func add(e Entry) Name {
-	entries, byName[e.Name] = append(entries, e), &e
+	entries = append(entries, e)
 	return e.Name
 }
 
@@ -67,9 +77,4 @@ func anomaly(name Name, points int, severity string, mails bool, firesOn, falseA
 func All() []Entry { return slices.Clone(entries) }
 
 // Entry returns the indicator's description, which is zero for an unknown name.
-func (n Name) Entry() Entry {
-	if e := byName[n]; e != nil {
-		return *e
-	}
-	return Entry{}
-}
+func (n Name) Entry() Entry { return byName()[n] }

@@ -5,9 +5,10 @@ import "sessionguard/shared/table"
 // Anomaly reads the state table's stream.
 var Anomaly = function(Function{
 	Name: "anomaly", Summary: "Scores each login and each change within a session",
-	MemoryMB: 256,
-	Stream:   &Stream{Table: table.State, Kinds: []string{"session", "sighting"}},
-	Grants:   []Grant{ReadState, WriteState, AppendEvents},
+	MemoryMB:    256,
+	Stream:      &Stream{Table: table.State, Kinds: []string{"session", "sighting"}},
+	Grants:      []Grant{ReadState, WriteState, AppendEvents},
+	ReadsBucket: []*Bucket{GeoData},
 })
 
 // Permissions for what detection finds.

@@ -10,8 +10,9 @@ var (
 var (
 	Login = function(Function{
 		Name: "login", Summary: "Admits a device within the session cap",
-		MemoryMB: 256,
-		Grants:   []Grant{ReadState, WriteState, AppendEvents},
+		MemoryMB:    256,
+		Grants:      []Grant{ReadState, WriteState, AppendEvents},
+		ReadsBucket: []*Bucket{GeoData},
 	})
 	PostLogin   = Login.route("POST /v1/login", Key|User, SessionCreate)
 	PostConfirm = Login.route("POST /v1/sessions/{id}/confirm", Key, SessionCreate)
