@@ -3,6 +3,7 @@
 package cache
 
 import (
+	"strings"
 	"sync"
 	"time"
 
@@ -46,7 +47,8 @@ func (c *Recent[V]) Get(key string, load func() (V, error)) (V, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if err == nil && forgets == c.forgets {
-		c.entries.Add(key, entry[V]{value, now})
+		// The key may be a slice of a whole request, with its credential.
+		c.entries.Add(strings.Clone(key), entry[V]{value, now})
 	}
 	return value, err
 }

@@ -66,15 +66,16 @@ func (t token) opens(hash string) bool {
 }
 
 func (r *Registry) check(ctx context.Context, tok token, now time.Time) (Live, error) {
-	t, err := r.tenants.Get(ctx, tok.owner.Tenant)
+	key := AccountKey(tok.owner)
+	t, early, err := r.tenants.GetAlong(ctx, tok.owner.Tenant, key)
 	if fault.Is(err, fault.Missing) {
 		return Live{}, errBadToken
 	}
 	if err != nil {
 		return Live{}, err
 	}
-	for {
-		doc, err := table.Load[Account](ctx, r.store, AccountKey(tok.owner))
+	for ; ; early = nil {
+		doc, err := r.loadAccount(ctx, key, early)
 		if err != nil {
 			return Live{}, err
 		}
@@ -88,7 +89,7 @@ func (r *Registry) check(ctx context.Context, tok token, now time.Time) (Live, e
 		if !tok.opens(slot.TokenHash) {
 			return Live{}, errBadToken
 		}
-		if _, over := slot.over(t, now); !over {
+		if !slot.Lapsed(t, now) {
 			return Live{ID: tok.id, Owner: tok.owner, Tenant: t, Account: doc.Value, Slot: *slot, version: doc.Version, now: now}, nil
 		}
 		// A lapse is recorded before it is announced. Otherwise a heartbeat in
@@ -97,6 +98,14 @@ func (r *Registry) check(ctx context.Context, tok token, now time.Time) (Live, e
 			return Live{}, err
 		}
 	}
+}
+
+// loadAccount reads the account, unless it came with the tenant's settings.
+func (r *Registry) loadAccount(ctx context.Context, key table.Key, early []table.Item) (table.Doc[Account], error) {
+	if early != nil {
+		return table.Decode[Account](early[0])
+	}
+	return table.Load[Account](ctx, r.store, key)
 }
 
 func (r *Registry) whyEnded(ctx context.Context, tok token) error {

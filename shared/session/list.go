@@ -30,10 +30,7 @@ func (r *Registry) Account(ctx context.Context, owner keys.User) (Account, error
 }
 
 func stillLive(slots []Slot, t tenant.Tenant, now time.Time) []Slot {
-	return slices.DeleteFunc(slices.Clone(slots), func(s Slot) bool {
-		_, over := s.over(t, now)
-		return over
-	})
+	return slices.DeleteFunc(slices.Clone(slots), func(s Slot) bool { return s.Lapsed(t, now) })
 }
 
 // Active returns the caller's live sessions, newest first.

@@ -64,28 +64,27 @@ func (r Record) opening() json.RawMessage {
 // Login opens a session, in one read and one commit unless it loses a race or
 // is screened. A login refused for anything but its own score stores nothing.
 func (r *Registry) Login(ctx context.Context, l Login) (Grant, error) {
-	t, err := r.tenants.Get(ctx, l.Tenant)
+	owner, deviceHash := keys.UserOf(l.Tenant, l.UserID), DeviceHash(l.Tenant, l.DeviceID)
+	read := []table.Key{AccountKey(owner), DeviceKey(owner, deviceHash), BlockKey(owner, deviceHash)}
+	t, early, err := r.tenants.GetAlong(ctx, l.Tenant, read...)
 	if err != nil {
 		return Grant{}, err
 	}
-	if !t.Policy.Enforces() {
-		l.Screen = nil
+	if l.Screen == nil || !t.Policy.Enforces() {
+		l.Screen, read = nil, read[:2:2]
 	}
 	now, secret := r.now(), keys.Random(secretLen)
-	owner, deviceHash := keys.UserOf(l.Tenant, l.UserID), DeviceHash(l.Tenant, l.DeviceID)
 
 	var record Record
-	err = table.Retry(ctx, func() error {
-		read := []table.Key{AccountKey(owner), DeviceKey(owner, deviceHash)}
-		if l.Screen != nil {
-			read = append(read, BlockKey(owner, deviceHash))
-		}
+	err = table.Retry(ctx, func() (err error) {
+		items, wanted := early, read
 		if record.ID != "" {
-			read = append(read, RecordKey(owner, record.ID))
+			wanted = append(wanted, RecordKey(owner, record.ID))
 		}
-		items, err := r.store.GetMany(ctx, table.State, read)
-		if err != nil {
-			return err
+		if early = nil; items == nil {
+			if items, err = r.store.GetMany(ctx, table.State, wanted); err != nil {
+				return err
+			}
 		}
 		c, err := newChange(items[0], owner, t, now)
 		if err != nil {

@@ -10,7 +10,7 @@ package tenant
 
 import (
 	"context"
-	"regexp"
+	"strings"
 	"time"
 
 	"sessionguard/shared/audit"
@@ -50,10 +50,12 @@ func NewDirectory(store table.Store, now clock.Clock) *Directory {
 	return &Directory{store: store, now: now}
 }
 
-var idPattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]*$`)
-
 // ValidID reports whether id can name a tenant. Such an id is safe in a key.
-func ValidID(id string) bool { return len(id) <= 128 && idPattern.MatchString(id) }
+func ValidID(id string) bool {
+	const marks = "._-"
+	const allowed = marks + "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
+	return id != "" && len(id) <= 128 && strings.Trim(id, allowed) == "" && !strings.Contains(marks, id[:1])
+}
 
 func settingsKey(id string) table.Key { return keys.Tenant(id, "SETTINGS") }
 
@@ -72,25 +74,42 @@ func save(doc table.Doc[Tenant]) table.Write {
 
 // Get returns a tenant, with the deployment's cutoffs among its own.
 func (d *Directory) Get(ctx context.Context, id string) (Tenant, error) {
-	return d.tenants.Get(id, func() (Tenant, error) { return d.Fresh(ctx, id) })
+	t, _, err := d.GetAlong(ctx, id)
+	return t, err
+}
+
+// GetAlong is [Directory.Get] for a caller that is about to read some items.
+// If the settings must be read, those come in the same call; otherwise the
+// items are nil. It spares a cold or quiet instance a round trip.
+func (d *Directory) GetAlong(ctx context.Context, id string, along ...table.Key) (t Tenant, items []table.Item, err error) {
+	t, err = d.tenants.Get(id, func() (loaded Tenant, err error) {
+		loaded, items, err = d.load(ctx, id, along)
+		return loaded, err
+	})
+	return t, items, err
 }
 
 // Fresh is [Directory.Get] without the cache.
 func (d *Directory) Fresh(ctx context.Context, id string) (Tenant, error) {
+	t, _, err := d.load(ctx, id, nil)
+	return t, err
+}
+
+func (d *Directory) load(ctx context.Context, id string, along []table.Key) (Tenant, []table.Item, error) {
 	if !ValidID(id) {
-		return Tenant{}, fault.NotFound("tenant")
+		return Tenant{}, nil, fault.NotFound("tenant")
 	}
-	items, err := d.store.GetMany(ctx, table.State, []table.Key{settingsKey(id), deploymentKey})
+	items, err := d.store.GetMany(ctx, table.State, append([]table.Key{settingsKey(id), deploymentKey}, along...))
 	if err != nil {
-		return Tenant{}, err
+		return Tenant{}, nil, err
 	}
 	doc, err := decode(items[0])
 	if err != nil {
-		return Tenant{}, err
+		return Tenant{}, nil, err
 	}
 	everywhere, err := table.Decode[[]Cutoff](items[1])
 	doc.Value.Cutoffs = append(doc.Value.Cutoffs, everywhere.Value...)
-	return doc.Value, err
+	return doc.Value, items[2:], err
 }
 
 // Ensure creates a tenant with the default policy, unless it exists.
