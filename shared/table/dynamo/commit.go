@@ -4,7 +4,9 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"time"
 
+	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/service/dynamodb"
 	"github.com/aws/aws-sdk-go-v2/service/dynamodb/types"
 
@@ -29,10 +31,34 @@ func (s *Store) Commit(ctx context.Context, writes ...table.Write) error {
 	if len(writes) == 1 && writes[0].Action != table.Check {
 		return classify(s.writeAlone(ctx, actions[0]))
 	}
+	var tries transactionTries
 	_, err := s.client.TransactWriteItems(ctx, &dynamodb.TransactWriteItemsInput{
 		TransactItems: actions, ClientRequestToken: new(rand.Text()),
-	})
+	}, func(o *dynamodb.Options) { tries.Retryer, o.Retryer = o.Retryer, &tries })
+	if tries.undecided(err) {
+		return fmt.Errorf("%w: %w", table.ErrUnavailable, err)
+	}
 	return classify(err)
+}
+
+// transactionTries keeps a transaction's token in use when a retry meets a rival.
+// An earlier try may yet arrive, and under a new token the change could be made twice.
+type transactionTries struct {
+	aws.Retryer
+	retried bool
+}
+
+func (t *transactionTries) undecided(err error) bool {
+	return t.retried && cancelledFor(err, "TransactionConflict") != nil && cancelledFor(err, "ConditionalCheckFailed", "ValidationError") == nil
+}
+
+func (t *transactionTries) IsErrorRetryable(err error) bool {
+	return t.undecided(err) || t.Retryer.IsErrorRetryable(err)
+}
+
+func (t *transactionTries) RetryDelay(attempt int, err error) (time.Duration, error) {
+	t.retried = true
+	return t.Retryer.RetryDelay(attempt, err)
 }
 
 // action keeps a Put a Put and asks for no old values, so that a role with

@@ -64,21 +64,23 @@ func TestCommitFaults(t *testing.T) {
 		want    string
 		calls   int
 	}{
-		"condition":              {2, answers{cancelled("None", "ConditionalCheckFailed")}, "condition [1]", 1},
-		"condition and throttle": {2, answers{cancelled("ConditionalCheckFailed", "ThrottlingError")}, "condition [0]", 1},
-		"rival transaction":      {2, answers{cancelled("TransactionConflict", "None")}, "conflict", 1},
-		"invalid write":          {2, answers{cancelled("None", "ValidationError")}, "mistake", 1},
-		"unknown reason":         {2, answers{cancelled("None", "Novel")}, "unavailable", 1},
-		"passing throttle":       {2, answers{cancelled("ThrottlingError", "None"), cancelled("None", "ProvisionedThroughputExceeded"), ok}, "ok", 3},
-		"lasting throttle":       {2, answers{cancelled("ThrottlingError", "None")}, "unavailable", maxAttempts},
-		"lost answers":           {2, answers{awstest.Fault(500, "InternalServerError", "{}"), awstest.Drop, fault("TransactionInProgressException"), ok}, "ok", 4},
-		"dead endpoint":          {1, answers{awstest.Drop}, "unavailable", maxAttempts},
-		"lone condition":         {1, answers{fault("ConditionalCheckFailedException")}, "condition [0]", 1},
-		"lone write meets one":   {1, answers{fault("TransactionConflictException")}, "conflict", 1},
-		"lone throttle":          {1, answers{fault("ProvisionedThroughputExceededException"), ok}, "ok", 2},
-		"missing table":          {1, answers{fault("ResourceNotFoundException")}, "unavailable", 1},
-		"denied":                 {1, answers{fault("AccessDeniedException")}, "unavailable", 1},
-		"invalid request":        {1, answers{fault("ValidationException")}, "mistake", 1},
+		"condition":                {2, answers{cancelled("None", "ConditionalCheckFailed")}, "condition [1]", 1},
+		"condition and throttle":   {2, answers{cancelled("ConditionalCheckFailed", "ThrottlingError")}, "condition [0]", 1},
+		"rival transaction":        {2, answers{cancelled("TransactionConflict", "None")}, "conflict", 1},
+		"rival of a retry":         {2, answers{awstest.Drop, cancelled("TransactionConflict", "None"), ok}, "ok", 3},
+		"lasting rival of a retry": {2, answers{awstest.Drop, cancelled("TransactionConflict", "None")}, "unavailable", maxAttempts},
+		"invalid write":            {2, answers{cancelled("None", "ValidationError")}, "mistake", 1},
+		"unknown reason":           {2, answers{cancelled("None", "Novel")}, "unavailable", 1},
+		"passing throttle":         {2, answers{cancelled("ThrottlingError", "None"), cancelled("None", "ProvisionedThroughputExceeded"), ok}, "ok", 3},
+		"lasting throttle":         {2, answers{cancelled("ThrottlingError", "None")}, "unavailable", maxAttempts},
+		"lost answers":             {2, answers{awstest.Fault(500, "InternalServerError", "{}"), awstest.Drop, fault("TransactionInProgressException"), ok}, "ok", 4},
+		"dead endpoint":            {1, answers{awstest.Drop}, "unavailable", maxAttempts},
+		"lone condition":           {1, answers{fault("ConditionalCheckFailedException")}, "condition [0]", 1},
+		"lone write meets one":     {1, answers{fault("TransactionConflictException")}, "conflict", 1},
+		"lone throttle":            {1, answers{fault("ProvisionedThroughputExceededException"), ok}, "ok", 2},
+		"missing table":            {1, answers{fault("ResourceNotFoundException")}, "unavailable", 1},
+		"denied":                   {1, answers{fault("AccessDeniedException")}, "unavailable", 1},
+		"invalid request":          {1, answers{fault("ValidationException")}, "mistake", 1},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
