@@ -116,9 +116,12 @@ func (r *Registry) Confirm(ctx context.Context, tenantID, id string, replace []s
 		if _, live := c.Account.Slot(id); live {
 			return nil
 		}
-		items, err := r.store.GetMany(ctx, table.State, []table.Key{DeviceKey(owner, record.Device), BlockKey(owner, record.Device)})
+		items, err := r.store.GetMany(ctx, table.State, []table.Key{DeviceKey(owner, record.Device), BlockKey(owner, record.Device), RecordKey(owner, id)})
 		if err != nil {
 			return err
+		}
+		if !items[2].Exists() {
+			return fault.NotFound("session")
 		}
 		known, err := decodeDevice(items[0], c.Now)
 		if err != nil {
