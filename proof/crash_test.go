@@ -1,44 +1,43 @@
 package proof
 
 import (
-	"fmt"
+	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/google/go-cmp/cmp"
 
-	"sessionguard/shared/api/jobs"
+	"sessionguard/shared/bulk"
+	"sessionguard/shared/census"
+	"sessionguard/shared/erasure"
+	"sessionguard/shared/export"
 	"sessionguard/shared/gateway"
 	"sessionguard/shared/job"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/table"
+	"sessionguard/shared/worker"
 )
 
-// busyDay gives every consumer something to do, and runs none of them.
-func (w *world) busyDay() {
-	w.arrange("PATCH /v1/admin/policy", "", J{"max_sessions": 3, "on_limit": "evict_oldest", "idle_minutes": 1440}).Want(200)
-	w.arrangeAlerts()
-	// The world's own transport answers in the webhook's place.
-	w.arrange("POST /v1/admin/webhooks", "", J{"url": undialled + "/hook", "event_types": []string{"ALERT_RAISED"}}).Want(201)
-	for i, country := range []string{"ES", "ES", "JP", "BR", "ES"} {
-		w.advance(time.Minute)
-		w.arrange("POST /v1/login", "", J{
-			"user_id": "user-1", "device_id": fmt.Sprint(i), "email": "user-1@example.com", "module_scope": "shop",
-			"ip_address": fmt.Sprint("198.51.100.", i+1), "location": J{"country": country},
-		}).Want(201)
+func (s story) run(t *testing.T, crashAfter int, total *figures) tally {
+	w, left := newWorld(t, setting{figures: total, indexed: slices.Contains(s.crashing, manifest.Indexer)}), tally{}
+	w.crashing = s.crashing
+	s.play(w, crashAfter, left)
+	w.wantNoViolation()
+	left["recipients reached"] = len(w.sent)
+	for _, b := range w.books() {
+		for kind, items := range b {
+			left[kind] += len(items)
+		}
 	}
-}
-
-// settleJobs also does the sweeper's part, which is to queue a job whose worker died.
-func (w *world) settleJobs() {
-	for range 3 {
-		w.settle()
-		w.advance(5 * time.Minute)
-		must(w.t, job.Board{Store: w.direct, Now: w.now, Queue: sender{w, manifest.Jobs}}.Revive(w.t.Context()))
+	delete(left, "") // the crowd's counts, which are only close
+	for reason, n := range w.totals().Terminated {
+		left["ended as "+reason] = int(n)
 	}
-	w.settle()
+	for _, folded := range docs[census.Totals](w, w.stored("totals")) {
+		left["folded into the totals"] = int(folded.Terminated["idle"])
+	}
+	return left
 }
 
 func TestACrashAfterEachWriteOfEachConsumerChangesNothing(t *testing.T) {
@@ -46,47 +45,59 @@ func TestACrashAfterEachWriteOfEachConsumerChangesNothing(t *testing.T) {
 		t.Skip("long")
 	}
 	t.Parallel()
-	var total figures
-	run := func(crashAfter int) map[string]int {
-		w := newWorld(t, setting{figures: &total})
-		w.crashAfter = crashAfter
-		w.busyDay()
-		w.settle()
-		w.arrange("POST /v1/admin/sessions/terminate", "", J{"module_scope": "shop"}).Want(202)
-		w.settleJobs()
-		counts := map[string]int{"recipients reached": len(w.sent)}
-		for _, b := range w.books() {
-			for kind, items := range b {
-				counts[kind] += len(items)
+	for name, s := range stories {
+		t.Run(name, func(t *testing.T) {
+			var total figures
+			want := s.run(t, 0, &total)
+			for what, n := range s.leaves {
+				if want[what] != n {
+					t.Fatalf("%s: %d, want %d, in %v", what, want[what], n, want)
+				}
 			}
-		}
-		delete(counts, "") // the crowd's counts, whose shards are picked at random
-		w.wantNoViolation()
-		return counts
+			for writes, before := 1, -1; total.of("crashes") > before; writes++ {
+				before = total.of("crashes")
+				if diff := cmp.Diff(want, s.run(t, writes, &total)); diff != "" {
+					t.Fatalf("crashes after write %d changed what is stored or sent:\n%s", writes, diff)
+				}
+			}
+			for _, f := range s.crashing {
+				if total.of("crashes of "+f.Name) == 0 {
+					t.Errorf("%s never crashed", f.Name)
+				}
+			}
+			t.Log(total.of("crashes"), "crashes")
+		})
 	}
-	want := run(0)
-	for writes, before := 1, -1; total.of("crashes") > before; writes++ {
-		before = total.of("crashes")
-		if diff := cmp.Diff(want, run(writes)); diff != "" {
-			t.Errorf("crashes after write %d changed what is stored or sent:\n%s", writes, diff)
+}
+
+func TestEveryConsumerAndJobIsInACrashStory(t *testing.T) {
+	t.Parallel()
+	crashing := map[*manifest.Function]bool{}
+	for _, s := range stories {
+		for _, f := range s.crashing {
+			crashing[f] = true
 		}
 	}
-	for _, function := range []string{"anomaly", "strike", "dispatch", "notify", "webhook", "jobs"} {
-		if total.of("crashes of "+function) == 0 {
-			t.Errorf("%s never crashed", function)
+	for _, f := range append(manifest.Functions(), manifest.Indexer) {
+		if len(f.Routes) == 0 && f != manifest.Authorizer && !crashing[f] {
+			t.Errorf("no story crashes %s", f.Name)
 		}
 	}
-	t.Log(&total)
+	told := []job.Kind{bulk.Kind, export.Kind, erasure.Kind, erasure.RecheckKind, erasure.RetentionKind}
+	for kind := range worker.New(gateway.Deps{}, nil, nil).Tasks {
+		if !slices.Contains(told, kind) {
+			t.Errorf("no story crashes a job of kind %q", kind)
+		}
+	}
 }
 
 func TestLateEventsBringBackNothingOfAnErasedUser(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, setting{})
-	jobs.Routes(nil)(w.setup, gateway.NewDeps(w.direct, w.now))
-	w.busyDay()
+	w.busyDay(5)
 	w.settle()
 	late := w.seen
-	w.arrange("POST /v1/admin/users/{user_id}/erase", "user-1", nil).Want(202)
+	w.arrange(eraseRoute, "user-1", nil).Want(202)
 	w.settleJobs()
 	sent := len(w.sent)
 

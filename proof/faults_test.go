@@ -63,12 +63,12 @@ func (f *figures) String() string {
 // sdkTries is how often package dynamo tries a call.
 const sdkTries = 7
 
-// faulty is the network between the SDK and DynamoDB on a bad day. A write that
-// it lets through is over before it returns, so none lands after its request's answer.
+// faulty is the network between the SDK and DynamoDB on a bad day.
 type faulty struct {
 	next    http.RoundTripper
 	dice    *dice
 	figures *figures
+	late    *stragglers
 
 	mu      sync.Mutex
 	doomed  map[string]int    // tries still to fail, by request body
@@ -81,8 +81,9 @@ func (f *faulty) RoundTrip(r *http.Request) (*http.Response, error) {
 		return nil, err
 	}
 	f.figures.add("SDK requests", 1)
+	f.late.tick()
 	operation, roll := operationOf(r), f.dice.below(1000)
-	write := !strings.Contains(operation, "Get") && operation != "Query"
+	write := isWrite(operation)
 	count := func(fault string) { f.figures.add("fault: "+fault, 1) }
 	switch {
 	case f.stillDoomed(body):
@@ -112,10 +113,18 @@ func (f *faulty) RoundTrip(r *http.Request) (*http.Response, error) {
 		return refusal(500, "InternalServerError"), err
 	case roll < 115 && write:
 		count("transaction conflict")
-		if operation == "TransactWriteItems" {
-			return cancellation(1, "TransactionConflict", 0), nil
+		return conflict(operation), nil
+	case roll < 135 && write:
+		count("timeout of a write that arrives later")
+		if roll < 123 {
+			f.doom(body) // no retry gets through, so the caller gives up first
 		}
-		return refusal(400, "TransactionConflictException"), nil
+		f.late.hold(r.Context(), 1+f.dice.below(8<<f.dice.below(6)), func() {
+			if status, _, _ := f.send(r, body); status == 200 && roll < 123 {
+				f.figures.add("late writes that were applied although every try had failed", 1)
+			}
+		})
+		return nil, os.ErrDeadlineExceeded
 	case roll < 115 && operation == "BatchGetItem":
 		count("partial batch")
 		return f.partial(r, body)
@@ -131,6 +140,18 @@ func (f *faulty) RoundTrip(r *http.Request) (*http.Response, error) {
 		}
 	}
 	return respondWith(status, answer), nil
+}
+
+func isWrite(operation string) bool {
+	return !strings.Contains(operation, "Get") && operation != "Query"
+}
+
+// conflict is the answer to a write that met another's transaction.
+func conflict(operation string) *http.Response {
+	if operation == "TransactWriteItems" {
+		return cancellation(1, "TransactionConflict", 0)
+	}
+	return refusal(400, "TransactionConflictException")
 }
 
 func (f *faulty) send(r *http.Request, body []byte) (int, []byte, error) {

@@ -1,120 +1,171 @@
 package proof
 
 import (
-	"context"
-	"flag"
-	"math/rand/v2"
+	"errors"
+	"go/ast"
+	"go/parser"
+	gotoken "go/token"
+	"go/types"
+	"path/filepath"
+	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
 
+	"sessionguard/shared/manifest"
 	"sessionguard/shared/table"
+	"sessionguard/shared/table/tabletest"
 )
 
-var otherGuards = flag.String("without", "", "also take away these guards: kinds of item, joined by + and listed with commas")
-
-// without takes the condition off every write of some kinds of item; "event"
-// stands for all audit events. It also holds each commit back, so that rivals overlap.
-func without(kinds []string) func(table.Store) table.Store {
-	return func(store table.Store) table.Store {
-		return committing{torn{store}, func(ctx context.Context, writes []table.Write) error {
-			writes = slices.Clone(writes)
-			for i, w := range writes {
-				if slices.Contains(kinds, w.Set[table.AttrKind].Text()) || w.In == table.Events && slices.Contains(kinds, "event") {
-					writes[i].If = table.Cond{}
-				}
-			}
-			time.Sleep(time.Millisecond)
-			return store.Commit(ctx, writes...)
-		}}
-	}
+// guard is a condition on a write, with the race that it is there for.
+type guard struct {
+	// site is the function that makes the write, and kind that of the item.
+	site, kind string
+	// shows names what play returns: with, and without, the condition.
+	shows         string
+	with, without any
+	play          func(*scene) any
 }
 
-// torn reads the last key of a batch a moment before the others, as DynamoDB may.
-type torn struct{ table.Store }
-
-func (s torn) GetMany(ctx context.Context, in table.Name, keys []table.Key) ([]table.Item, error) {
-	if len(keys) < 2 {
-		return s.Store.GetMany(ctx, in, keys)
-	}
-	last, err := s.Get(ctx, in, keys[len(keys)-1])
-	if err != nil {
-		return nil, err
-	}
-	time.Sleep(rand.N(4 * time.Millisecond))
-	items, err := s.Store.GetMany(ctx, in, keys[:len(keys)-1])
-	return append(items, last), err
+// spare is a condition in a commit that another's would refuse as well.
+type spare struct {
+	site, kind string
+	// behind is the kind of item whose condition does the work.
+	behind string
+	// play makes the commit, within [scene.alone].
+	play func(*scene)
 }
 
-// Each guard has to be missed, and by a check that speaks of what it guards.
-func TestTheChecksFailWithoutEachGuard(t *testing.T) {
-	if testing.Short() {
-		t.Skip("long")
-	}
+func guards() []guard {
+	return slices.Concat(sessionGuards, detectionGuards, settingGuards, deliveryGuards)
+}
+
+func TestEachConditionIsNeeded(t *testing.T) {
 	t.Parallel()
-	guards := map[string]string{
-		"account":     "not linearizable",
-		"staff":       "wrong PINs were compared",
-		"rate":        "passed the rate limit",
-		"strikes":     "strikes in the ledger",
-		"delivery":    "arrived",
-		"device":      "logins counted on devices",
-		"event":       "overwritten",
-		"rule-memory": "alert",
-		"allowance":   "counted against a cap",
-	}
-	for kinds := range strings.SplitSeq(*otherGuards, ",") {
-		if kinds != "" {
-			guards[kinds] = ""
-		}
-	}
-	for kinds, symptom := range guards {
-		t.Run(kinds, func(t *testing.T) {
-			const rounds = 40
-			for seed := range uint64(rounds) {
-				w := newWorld(t, setting{seed: seed, wrap: without(strings.Split(kinds, "+"))})
-				w.round(4, 8)
-				if i := slices.IndexFunc(w.violations, func(v string) bool { return strings.Contains(v, symptom) }); i >= 0 {
-					t.Logf("round %d: %.100q", seed+1, w.violations[i])
-					return
+	for _, g := range guards() {
+		t.Run(g.site+"/"+g.shows, func(t *testing.T) {
+			if g.with == g.without {
+				t.Fatal("the race shows nothing")
+			}
+			for stripped, want := range map[bool]any{false: g.with, true: g.without} {
+				if got := g.play(newScene(t, g.kind, stripped)); got != want {
+					t.Errorf("%v, want %v (condition taken away: %v)", got, want, stripped)
 				}
 			}
-			t.Errorf("no check failed in %d rounds", rounds)
 		})
 	}
-	t.Run("with all of them", func(t *testing.T) {
-		w := newWorld(t, setting{wrap: without(nil)})
-		w.round(4, 8)
-		w.wantNoViolation()
-	})
 }
 
-// The history checker is shown each wrong answer directly, with no race to depend on.
-func TestTheModelRefusesWhatTheGuaranteesForbid(t *testing.T) {
-	first, second, third := seat{1, 1}, seat{2, 2}, seat{3, 3}
-	type step struct {
-		verb   string
-		own    seat
-		status int
+func TestEachSpareConditionHasAnotherBeforeIt(t *testing.T) {
+	t.Parallel()
+	for _, c := range spares {
+		t.Run(c.site+"/"+c.kind, func(t *testing.T) {
+			s := newScene(t, c.kind, false)
+			c.play(s)
+			// A store of its own gets the commit twice, from whatever state it was made in.
+			first := slices.Clone(s.bare)
+			for i := range first {
+				first[i].If = table.Cond{}
+			}
+			store := tabletest.New(t)
+			must(t, store.Commit(t.Context(), first...))
+			refused, ok := errors.AsType[*table.ConditionError](store.Commit(t.Context(), s.bare...))
+			if !ok || !slices.ContainsFunc(refused.Failed, func(i int) bool { return s.kindWritten(t.Context(), store, s.bare[i]) == c.behind }) {
+				t.Errorf("without its condition, a repeat is not refused by that of the %s: %v", c.behind, refused)
+			}
+		})
 	}
-	for name, c := range map[string]struct {
-		steps []step
-		legal bool
-	}{
-		"over the cap":                {[]step{{"login", first, 201}, {"login", second, 201}, {"login", third, 201}}, false},
-		"revived":                     {[]step{{"login", first, 201}, {"logout", first, 200}, {"heartbeat", first, 200}}, false},
-		"a fault reads as signed out": {[]step{{"login", first, 201}, {"heartbeat", first, 401}}, false},
-		"503 that took effect":        {[]step{{"login", first, 201}, {"logout", first, 503}, {"heartbeat", first, 401}}, true},
-		"503 that did not":            {[]step{{"login", first, 201}, {"logout", first, 503}, {"heartbeat", first, 200}}, true},
-		"503 that did both":           {[]step{{"login", first, 201}, {"logout", first, 503}, {"heartbeat", first, 401}, {"heartbeat", first, 200}}, false},
-	} {
-		var h history
-		for _, s := range c.steps {
-			h.record(0, sessionRequest{verb: s.verb, own: s.own}, "", func() answer { return answer{Status: s.status} })
+}
+
+// The condition on a live session's entry only saves a write.
+func TestARepeatedEntryOfALiveSessionIsTheSame(t *testing.T) {
+	t.Parallel()
+	s := newScene(t, "live", true)
+	s.login("user-1", "laptop")
+	enter := s.handle(s.waitingFor(manifest.Strike, "SESSION_CREATED")...)
+	enter()
+	before := s.stored("live")
+	s.advance(time.Minute)
+	s.alone(enter)
+	if after := s.stored("live"); len(before) != 1 || !reflect.DeepEqual(before, after) {
+		t.Errorf("%v became %v", before, after)
+	}
+}
+
+func TestEveryConditionalWriteHasACheck(t *testing.T) {
+	t.Parallel()
+	checked := map[string][]string{
+		"census.insert": {"live"},        // see TestARepeatedEntryOfALiveSessionIsTheSame
+		"notify.record": {"suppression"}, // it clears the condition again
+	}
+	for _, g := range guards() {
+		checked[g.site] = append(checked[g.site], g.kind)
+	}
+	for _, c := range spares {
+		checked[c.site] = append(checked[c.site], c.kind)
+	}
+	found := conditionsInSource(t)
+	for site, kinds := range found {
+		for _, kind := range kinds {
+			if checked[site] == nil || kind != "" && !slices.Contains(checked[site], kind) {
+				t.Errorf("%s makes a conditional write (kind %q): add a guard or a spare for it", site, kind)
+			}
 		}
-		if linearizable(&h, sessionRule) != c.legal {
-			t.Errorf("%s: want legal to be %v", name, c.legal)
+	}
+	for site := range checked {
+		if found[site] == nil {
+			t.Errorf("%s has a check, and no conditional write", site)
 		}
+	}
+}
+
+// conditionsInSource returns the product's functions that put a condition on a
+// write, each with the kinds of item that it names, or "" where it names none.
+func conditionsInSource(t *testing.T) map[string][]string {
+	found := map[string][]string{}
+	for _, root := range []string{"../shared", "../functions", "../cmd"} {
+		walk(t, root, ".go", func(path, text string) {
+			if strings.HasSuffix(path, "_test.go") || strings.HasSuffix(filepath.Dir(path), "test") || strings.HasPrefix(filepath.ToSlash(path), "../shared/table/") {
+				return
+			}
+			file, err := parser.ParseFile(gotoken.NewFileSet(), path, text, parser.SkipObjectResolution)
+			must(t, err)
+			for _, declaration := range file.Decls {
+				site := file.Name.Name
+				if f, ok := declaration.(*ast.FuncDecl); ok {
+					site += "." + f.Name.Name
+				}
+				for node := range ast.Preorder(declaration) {
+					if kind, ok := conditionIn(node); ok {
+						found[site] = append(found[site], kind)
+					}
+				}
+			}
+		})
+	}
+	return found
+}
+
+func conditionIn(node ast.Node) (kind string, found bool) {
+	if literal, ok := node.(*ast.CompositeLit); ok {
+		return "", len(literal.Elts) > 0 && types.ExprString(literal.Type) == "table.Cond"
+	}
+	call, ok := node.(*ast.CallExpr)
+	if !ok {
+		return "", false
+	}
+	text := func(e ast.Expr) string {
+		unquoted, _ := strconv.Unquote(types.ExprString(e)) // a constant's name gives ""
+		return unquoted
+	}
+	switch name := types.ExprString(call.Fun); {
+	case strings.HasSuffix(name, ".Save") && len(call.Args) == 1:
+		return text(call.Args[0]), true
+	case name == "table.Insert":
+		return text(call.Args[1]), true
+	default:
+		return "", strings.HasPrefix(name, "table.If") && !strings.Contains(name, "(")
 	}
 }

@@ -10,8 +10,6 @@ import (
 	"time"
 
 	"github.com/anishathalye/porcupine"
-
-	"sessionguard/localstack/localtest"
 )
 
 // history is what concurrent clients asked about one account, and were told.
@@ -24,15 +22,23 @@ type history struct {
 // outcome is an answer's status, and the count in its body if it has one.
 type outcome struct{ status, count int }
 
-func (h *history) record(client int, input any, countAt string, call func() localtest.Answer) localtest.Answer {
-	began := h.ticks.Add(1)
-	answer := call()
-	ended := h.ticks.Add(1)
+// record notes one request. One that was answered 503 lasts until its last write
+// has arrived. Any other must have had all its effect by the time of its answer.
+func (h *history) record(ctx context.Context, client int, input any, countAt string, call func(context.Context) answer) answer {
+	h.mu.Lock()
+	i := len(h.operations)
+	h.operations = append(h.operations, porcupine.Operation{ClientId: client, Input: input, Call: h.ticks.Add(1)})
+	h.mu.Unlock()
+	answer := call(onLanding(ctx, func() {
+		h.mu.Lock()
+		defer h.mu.Unlock()
+		if got, answered := h.operations[i].Output.(outcome); answered && got.status == 503 {
+			h.operations[i].Return = h.ticks.Add(1)
+		}
+	}))
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	h.operations = append(h.operations, porcupine.Operation{
-		ClientId: client, Input: input, Call: began, Return: ended, Output: outcome{answer.Status, int(answer.Get(countAt).Int())},
-	})
+	h.operations[i].Return, h.operations[i].Output = h.ticks.Add(1), outcome{answer.Status, int(answer.Get(countAt).Int())}
 	return answer
 }
 
@@ -132,36 +138,57 @@ func (a *account) recent() (grant, bool) {
 	return a.grants[len(a.grants)-1-a.dice.below(min(len(a.grants), 3))], true
 }
 
+// request sends one of the model's requests from a client, and records it.
+func (a *account) request(ctx context.Context, client int, verb string, own, other grant) grant {
+	r, route, bearer, body := sessionRequest{verb: verb, own: own.seat, other: other.seat, evict: a.evict}, sessionRoutes[verb], own.token, J(nil)
+	switch verb {
+	case "login":
+		r.own.login = int(a.logins.Add(1))
+		bearer, body = a.key, J{"user_id": a.user, "device_id": fmt.Sprint(a.user, "-", own.device), "email": a.user + "@example.com"}
+		if other.id != "" {
+			body["replace_session_ids"] = []string{other.id}
+		}
+	case "end all":
+		bearer, body = a.key, J{"user_id": a.user}
+	}
+	answer := a.record(ctx, client, r, "terminated", func(ctx context.Context) answer { return a.call(ctx, route, other.id, bearer, body) })
+	if answer.Status != 201 {
+		return grant{}
+	}
+	granted := grant{r.own, answer.Text("session_id"), answer.Text("token")}
+	a.grantsMu.Lock()
+	defer a.grantsMu.Unlock()
+	a.grants = append(a.grants, granted)
+	return granted
+}
+
+var sessionRoutes = map[string]string{
+	"login": "POST /v1/login", "logout": "POST /v1/logout", "heartbeat": "POST /v1/sessions/heartbeat", "end": "POST /v1/sessions/{id}/terminate",
+	"end others": "POST /v1/sessions/terminate-others", "end all": "POST /v1/admin/sessions/terminate",
+}
+
+func onDevice(n int) grant { return grant{seat: seat{device: n}} }
+
 func (a *account) act(client int) {
 	a.advance(20 * time.Second) // so that heartbeats write
-	do := func(r sessionRequest, route, id, bearer string, body J) localtest.Answer {
-		return a.record(client, r, "terminated", func() localtest.Answer { return a.call(a.t.Context(), route, id, bearer, body) })
-	}
 	own, found := a.recent()
 	other, _ := a.recent()
+	verb := "heartbeat"
 	switch roll := a.dice.below(100); {
 	case roll < 18 || !found:
-		r := sessionRequest{verb: "login", own: seat{int(a.logins.Add(1)), a.dice.below(4)}, evict: a.evict}
-		body := J{"user_id": a.user, "device_id": fmt.Sprint(a.user, "-", r.own.device), "email": a.user + "@example.com"}
-		if found && roll%2 == 0 {
-			r.other, body["replace_session_ids"] = other.seat, []string{other.id}
-		}
-		if answer := do(r, "POST /v1/login", "", a.key, body); answer.Status == 201 {
-			a.grantsMu.Lock()
-			a.grants = append(a.grants, grant{r.own, answer.Text("session_id"), answer.Text("token")})
-			a.grantsMu.Unlock()
+		if verb, own = "login", onDevice(a.dice.below(4)); roll%2 == 1 {
+			other = grant{}
 		}
 	case roll < 21:
-		do(sessionRequest{verb: "logout", own: own.seat}, "POST /v1/logout", "", own.token, nil)
+		verb = "logout"
 	case roll < 25:
-		do(sessionRequest{verb: "end", own: own.seat, other: other.seat}, "POST /v1/sessions/{id}/terminate", other.id, own.token, nil)
+		verb = "end"
 	case roll < 27:
-		do(sessionRequest{verb: "end others", own: own.seat}, "POST /v1/sessions/terminate-others", "", own.token, nil)
+		verb = "end others"
 	case roll < 28:
-		do(sessionRequest{verb: "end all"}, "POST /v1/admin/sessions/terminate", "", a.key, J{"user_id": a.user})
-	default:
-		do(sessionRequest{verb: "heartbeat", own: own.seat}, "POST /v1/sessions/heartbeat", "", own.token, nil)
+		verb = "end all"
 	}
+	a.request(a.t.Context(), client, verb, own, other)
 }
 
 // race has four clients make so many requests each, and checks what they were told.
@@ -171,75 +198,8 @@ func (a *account) race(requests int) {
 			a.act(client)
 		}
 	})
+	a.late.landAll()
 	if !linearizable(&a.history, sessionRule) {
 		a.violate("the sessions of %s are not linearizable: %v", a.user, &a.history)
-	}
-}
-
-const (
-	rightPIN, wrongPIN = "4821", "9073"
-	pinTries           = 5
-)
-
-func pinRule(failures int, verb string) (int, outcome) {
-	switch {
-	case verb == "unlock" || verb == rightPIN && failures < pinTries:
-		return 0, outcome{status: 200}
-	case failures >= pinTries-1:
-		return pinTries, outcome{status: 403}
-	}
-	return failures + 1, outcome{401, pinTries - failures - 1}
-}
-
-func (w *world) setPIN(staffID string) {
-	w.arrange("PUT /v1/admin/staff/{staff_id}/pin", staffID, J{"pin": rightPIN, "email": staffID + "@example.com"}).Want(200)
-}
-
-// tryPIN gives up after a while. The clock stands still, so an attempt would
-// otherwise wait in vain for those that a fault cut off to be written off.
-func (w *world) tryPIN(staffID, guess string, address int) localtest.Answer {
-	ctx, cancel := context.WithTimeout(w.t.Context(), time.Second)
-	defer cancel()
-	body := J{"staff_id": staffID, "pin": guess, "ip_address": fmt.Sprintf("10.0.%d.%d", address/256, address%256)}
-	return w.call(ctx, "POST /v1/staff/validate-pin", "", w.key, body)
-}
-
-// racePINs mixes right and wrong PINs and unlocks, each from an address of its own.
-func (w *world) racePINs(staffID string, requests int) {
-	var h history
-	w.setPIN(staffID)
-	together(4, func(client int) {
-		for i := range requests {
-			verb := []string{"unlock", rightPIN, wrongPIN}[min(w.dice.below(9), 2)]
-			h.record(client, verb, "attempts_left", func() localtest.Answer {
-				if verb == "unlock" {
-					return w.call(w.t.Context(), "POST /v1/admin/staff/{staff_id}/unlock", staffID, w.key, nil)
-				}
-				return w.tryPIN(staffID, verb, client*requests+i)
-			})
-		}
-	})
-	if !linearizable(&h, pinRule) {
-		w.violate("the PIN attempts at %s are not linearizable: %v", staffID, &h)
-	}
-}
-
-// guess sends wrong PINs at once: from many addresses to meet the lock, and in
-// the next lock period from one, to meet the rate limit.
-func (w *world) guess(staffID string) {
-	w.setPIN(staffID)
-	for _, addresses := range []int{12, 1} {
-		before := w.hasher.sums.Load()
-		answers := localtest.AtOnce(12, func(i int) localtest.Answer { return w.tryPIN(staffID, wrongPIN, i%addresses) })
-		compared := int(w.hasher.sums.Load() - before)
-		w.figures.add("lock periods under attack", 1)
-		w.figures.add("wrong PINs compared in them", compared)
-		if compared > pinTries || len(answers[200]) > 0 {
-			w.violate("%d wrong PINs were compared in one lock period, and %d accepted", compared, len(answers[200]))
-		}
-		if passed := len(answers[401]) + len(answers[403]); addresses == 1 && passed > pinTries {
-			w.violate("%d attempts from one address passed the rate limit", passed)
-		}
-		w.advance(16 * time.Minute)
 	}
 }

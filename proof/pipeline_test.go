@@ -13,7 +13,6 @@ import (
 
 	"github.com/aws/aws-lambda-go/events"
 
-	"sessionguard/localstack/blobfile"
 	"sessionguard/localstack/services"
 	"sessionguard/shared/anomaly"
 	"sessionguard/shared/delivery"
@@ -26,6 +25,7 @@ import (
 	"sessionguard/shared/notify"
 	"sessionguard/shared/queue"
 	"sessionguard/shared/stream"
+	"sessionguard/shared/sweep"
 	"sessionguard/shared/table"
 	"sessionguard/shared/webhook"
 	"sessionguard/shared/worker"
@@ -38,13 +38,18 @@ type pipeline struct {
 	queues  map[*manifest.Function]queue.Handler
 	// unruly repeats, reorders and poisons what is delivered.
 	unruly bool
-	// crashAfter ends the first invocation for each record after that many writes.
+	// crashAfter ends the first invocation for each record after that many writes, in the functions that are crashing.
 	crashAfter int
+	crashing   []*manifest.Function
+
+	// index is what the indexer has stored, by id.
+	index map[string]string
 
 	pipelineMu sync.Mutex
 	waiting    []parcel
 	seen       []parcel       // every stream record so far
 	sent       map[string]int // by delivery id
+	mails      []mail.Message
 }
 
 // parcel is a stream record or a message, on its way to a function.
@@ -63,9 +68,7 @@ func (w *world) post(parcels ...parcel) {
 
 func (w *world) startPipeline() {
 	w.sent = map[string]int{}
-	store := committing{w.store, func(ctx context.Context, writes []table.Write) error {
-		return w.write(ctx, func() error { return w.store.Commit(ctx, writes...) })
-	}}
+	store := w.mortal(w.store)
 	d := gateway.NewDeps(store, w.now)
 	outbox, hooks, jobs := sender{w, manifest.Notify}, sender{w, manifest.Webhook}, sender{w, manifest.Jobs}
 	dispatcher := &dispatch.Dispatcher{Store: store, Tenants: d.Tenants, Outbox: outbox, Webhooks: hooks}
@@ -79,9 +82,15 @@ func (w *world) startPipeline() {
 	}
 	courier := notify.Courier{Mail: recipient{w}, Links: disown.Links{Ring: secrets}, PublicURL: "https://example.com"}
 	w.queues = map[*manifest.Function]queue.Handler{
-		manifest.Notify:  courier.On(on(outbox)).Handle,
-		manifest.Webhook: webhook.Poster{Client: &http.Client{Transport: recipient{w}}, Ring: secrets}.On(on(hooks)).Handle,
-		manifest.Jobs:    queue.Consume(worker.New(d, jobs, blobfile.Dir{Path: w.t.TempDir(), Now: w.now}).Handle),
+		manifest.Notify:   courier.On(on(outbox)).Handle,
+		manifest.Webhook:  webhook.Poster{Client: &http.Client{Transport: recipient{w}}, Ring: secrets}.On(on(hooks)).Handle,
+		manifest.Jobs:     queue.Consume(worker.New(d, jobs, mortalFiles{w.files, w}).Handle),
+		manifest.Feedback: queue.Consume(notify.Feedback{Store: store, Tenants: d.Tenants, Now: w.now}.Handle),
+		// A run that failed is repeated like a message, as the next minute's would.
+		manifest.Sweeper: queue.Consume(func(ctx context.Context, _ string) error { return sweep.New(d, jobs).Run(ctx) }),
+	}
+	if w.indexed {
+		w.streams[manifest.Indexer] = w.indexer(d)
 	}
 
 	// The real streams and filters decide what each function is due.
@@ -95,36 +104,6 @@ func (w *world) startPipeline() {
 		})
 	}
 	w.services.Start(services.Triggers{Streams: collectors, Now: w.now})
-}
-
-// life is how many more writes an invocation makes before it crashes.
-type life struct {
-	function string
-	mu       sync.Mutex
-	writes   int
-}
-
-type lifeKey struct{}
-
-var errCrashed = errors.New("the process has crashed")
-
-// write makes a change to a table, a queue or an inbox, unless the invocation has crashed.
-func (w *world) write(ctx context.Context, do func() error) error {
-	l, mortal := ctx.Value(lifeKey{}).(*life)
-	if !mortal {
-		return do()
-	}
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.writes == 0 {
-		return errCrashed
-	}
-	err := do()
-	if l.writes--; l.writes == 0 {
-		w.figures.add("crashes", 1)
-		w.figures.add("crashes of "+l.function, 1)
-	}
-	return err
 }
 
 type sender struct {
@@ -161,6 +140,9 @@ func (r recipient) receive(ctx context.Context, id string) error {
 }
 
 func (r recipient) Send(ctx context.Context, m mail.Message) error {
+	r.w.pipelineMu.Lock()
+	r.w.mails = append(r.w.mails, m)
+	r.w.pipelineMu.Unlock()
 	return r.receive(ctx, m.Tags["delivery"])
 }
 
@@ -171,14 +153,40 @@ func (r recipient) RoundTrip(request *http.Request) (*http.Response, error) {
 	return respondWith(204, nil), nil
 }
 
-// settle delivers until nothing is left.
-func (w *world) settle() {
+// bounce returns SES's report that the last mail could not be delivered.
+func (w *world) bounce() parcel {
+	last := w.mails[len(w.mails)-1]
+	report := notify.Report{EventType: "Bounce"}
+	report.Bounce.Type, report.Mail.Destination, report.Mail.Tags = "Permanent", []string{last.To}, map[string][]string{}
+	for name, value := range last.Tags {
+		report.Mail.Tags[name] = []string{value}
+	}
+	return parcel{to: manifest.Feedback, body: table.JSON(report).Text()}
+}
+
+// take returns what is waiting for some functions, or for all if none is named.
+func (w *world) take(functions ...*manifest.Function) (due []parcel) {
+	must(w.t, w.services.Drain(w.t.Context()))
+	w.pipelineMu.Lock()
+	defer w.pipelineMu.Unlock()
+	w.waiting = slices.DeleteFunc(w.waiting, func(p parcel) bool {
+		wanted := len(functions) == 0 || slices.Contains(functions, p.to)
+		if wanted {
+			due = append(due, p)
+		}
+		return wanted
+	})
+	return due
+}
+
+// settle delivers until nothing is left for some functions, or for all.
+func (w *world) settle(functions ...*manifest.Function) {
 	for range 200 {
-		must(w.t, w.services.Drain(w.t.Context()))
-		w.pipelineMu.Lock()
-		due := w.waiting
-		w.waiting = nil
-		w.pipelineMu.Unlock()
+		due := w.take(functions...)
+		if len(due) == 0 {
+			w.late.landAll()
+			due = w.take(functions...)
+		}
 		if len(due) == 0 {
 			return
 		}
@@ -238,7 +246,7 @@ func (w *world) deliver(batch []parcel) {
 	ctx, l := w.t.Context(), &life{function: batch[0].to.Name, writes: -1}
 	if w.unruly && w.dice.below(10) == 0 {
 		l.writes = 1 + w.dice.below(4)
-	} else if w.crashAfter > 0 && !batch[0].tried {
+	} else if w.crashAfter > 0 && !batch[0].tried && slices.Contains(w.crashing, batch[0].to) {
 		l.writes = w.crashAfter
 	}
 	if l.writes > 0 {

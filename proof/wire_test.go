@@ -21,8 +21,13 @@ import (
 // standIn speaks as much of DynamoDB's protocol as package dynamo uses, over
 // another store. It lets the real SDK client run far faster than an emulator does.
 type standIn struct {
-	store   table.Store
-	applied sync.Map // the tokens of transactions
+	store  table.Store
+	tokens sync.Map // of transactions, each with a *token
+}
+
+type token struct {
+	sync.Mutex
+	applied bool
 }
 
 var standInTables = dynamo.Tables{State: string(table.State), Events: string(table.Events)}
@@ -199,7 +204,11 @@ func (s *standIn) query(ctx context.Context, in wireRequest) (J, error) {
 }
 
 func (s *standIn) transact(ctx context.Context, in wireRequest) error {
-	if _, repeated := s.applied.Load(in.ClientRequestToken); repeated {
+	known, _ := s.tokens.LoadOrStore(in.ClientRequestToken, &token{})
+	once := known.(*token)
+	once.Lock()
+	defer once.Unlock()
+	if once.applied {
 		return nil
 	}
 	var writes []table.Write
@@ -209,8 +218,6 @@ func (s *standIn) transact(ctx context.Context, in wireRequest) error {
 		}
 	}
 	err := s.store.Commit(ctx, writes...)
-	if err == nil && in.ClientRequestToken != "" {
-		s.applied.Store(in.ClientRequestToken, true)
-	}
+	once.applied = err == nil && in.ClientRequestToken != ""
 	return err
 }

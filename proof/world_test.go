@@ -6,7 +6,6 @@ import (
 	"flag"
 	"fmt"
 	"log/slog"
-	"maps"
 	"net/http"
 	"net/netip"
 	"os"
@@ -19,12 +18,17 @@ import (
 
 	"github.com/aws/aws-lambda-go/events"
 
+	"sessionguard/localstack/blobfile"
 	"sessionguard/localstack/localtest"
 	"sessionguard/localstack/ministack"
 	"sessionguard/localstack/services"
+	accountapi "sessionguard/shared/api/account"
 	"sessionguard/shared/api/admin"
 	"sessionguard/shared/api/alerts"
+	"sessionguard/shared/api/detection"
 	"sessionguard/shared/api/heartbeat"
+	"sessionguard/shared/api/imports"
+	"sessionguard/shared/api/jobs"
 	"sessionguard/shared/api/login"
 	"sessionguard/shared/api/staff"
 	"sessionguard/shared/api/terminate"
@@ -65,6 +69,8 @@ const tenantID = "proof"
 type setting struct {
 	// emulator replaces bbolt, and faults puts the SDK and a bad network in between.
 	emulator, faults bool
+	// indexed adds the indexer to the consumers.
+	indexed bool
 	// wrap, if set, comes between the handlers and their store.
 	wrap    func(table.Store) table.Store
 	seed    uint64
@@ -80,9 +86,11 @@ type world struct {
 	// direct is free of faults, and store is what the handlers get.
 	direct, store table.Store
 	written       *recorded
+	late          stragglers
 	services      services.Services
 	setup         *gateway.API
-	instances     []*gateway.API
+	instances     func() []*gateway.API
+	files         blobfile.Dir
 	key           string
 	elapsed       atomic.Int64
 	hasher        countingHasher
@@ -107,11 +115,15 @@ func newWorld(t *testing.T, s setting) *world {
 	must(t, err)
 	_, w.key, err = d.Keys.Create(t.Context(), tenantID, "test", manifest.Permissions(), audit.Operator)
 	must(t, err)
-	w.setup = w.instance(w.direct)
-	alerts.Routes(secrets, webhook.Guard{Loopback: true}, nowhere)(w.setup, d)
-	for range 3 {
-		w.instances = append(w.instances, w.instance(w.store))
-	}
+	w.files = blobfile.Dir{Path: t.TempDir(), Now: w.now}
+	w.setup = w.everything(d)
+	w.instances = sync.OnceValue(func() (all []*gateway.API) {
+		for range 3 {
+			d := gateway.NewDeps(w.store, w.now)
+			all = append(all, w.requestPath(gateway.New(d), d))
+		}
+		return all
+	})
 	w.startPipeline()
 	return w
 }
@@ -138,7 +150,7 @@ func (w *world) openStorage() {
 	w.written = &recorded{}
 	w.direct = w.written.wrap(w.services.Store())
 	if w.store = w.direct; w.faults {
-		network := &faulty{next: transport, dice: w.dice, figures: w.figures, doomed: map[string]int{}, earlier: map[string][]byte{}}
+		network := &faulty{next: transport, dice: w.dice, figures: w.figures, late: &w.late, doomed: map[string]int{}, earlier: map[string][]byte{}}
 		w.store = w.written.wrap(throughSDK(network, endpoint, names))
 	}
 	if w.wrap != nil {
@@ -146,9 +158,19 @@ func (w *world) openStorage() {
 	}
 }
 
-func (w *world) instance(store table.Store) *gateway.API {
-	d := gateway.NewDeps(store, w.now)
-	api := gateway.New(d)
+// everything also has the admin API, and takes one request at a time.
+func (w *world) everything(d gateway.Deps) *gateway.API {
+	api := w.requestPath(gateway.NewLazy(d), d)
+	for _, routes := range []func(*gateway.API, gateway.Deps){
+		alerts.Routes(secrets, webhook.Guard{Loopback: true}, nowhere), jobs.Routes(w.files), detection.Routes(nowhere),
+		imports.Routes(nowhere), accountapi.Routes(secrets),
+	} {
+		routes(api, d)
+	}
+	return api
+}
+
+func (w *world) requestPath(api *gateway.API, d gateway.Deps) *gateway.API {
 	for _, routes := range []func(*gateway.API, gateway.Deps){
 		login.Routes(nowhere, cloudfront.Origin{}), heartbeat.Routes(cloudfront.Origin{}), terminate.Routes, admin.Routes, staff.Routes(secrets, &w.hasher),
 	} {
@@ -177,13 +199,16 @@ func (w *world) wantNoViolation() {
 	}
 }
 
-// send gives one instance the event of a request. id fills the route's parameter.
+// send gives one instance the event of a request. id fills the route's parameters, with slashes between them.
 func (w *world) send(ctx context.Context, api *gateway.API, route, id, bearer string, body J) localtest.Answer {
 	method, path, _ := strings.Cut(route, " ")
 	event := events.APIGatewayV2HTTPRequest{RouteKey: route, Headers: map[string]string{"authorization": "Bearer " + bearer, "content-type": "application/json"}}
-	if before, rest, found := strings.Cut(path, "{"); found {
-		name, after, _ := strings.Cut(rest, "}")
-		path, event.PathParameters = before+id+after, map[string]string{name: id}
+	event.PathParameters = map[string]string{}
+	for value := range strings.SplitSeq(id, "/") {
+		if before, rest, found := strings.Cut(path, "{"); found {
+			name, after, _ := strings.Cut(rest, "}")
+			path, event.PathParameters[name] = before+value+after, value
+		}
 	}
 	event.RawPath = path
 	event.RequestContext.HTTP = events.APIGatewayV2HTTPRequestContextHTTPDescription{Method: method, Path: path, SourceIP: "192.0.2.1"}
@@ -197,7 +222,7 @@ func (w *world) send(ctx context.Context, api *gateway.API, route, id, bearer st
 
 // call sends a request to any instance.
 func (w *world) call(ctx context.Context, route, id, bearer string, body J) localtest.Answer {
-	answer := w.send(ctx, w.instances[w.dice.below(len(w.instances))], route, id, bearer, body)
+	answer := w.send(ctx, w.instances()[w.dice.below(len(w.instances()))], route, id, bearer, body)
 	w.figures.add("operations", 1)
 	w.figures.add(fmt.Sprint("answered ", answer.Status), 1)
 	return answer
@@ -215,55 +240,6 @@ func (h *countingHasher) Sum(_ context.Context, _ pin.Cost, input, salt []byte) 
 	h.sums.Add(1)
 	return slices.Concat(input, salt), nil
 }
-
-// recorded remembers the keys that were written, since no store can be scanned,
-// and how many puts of each are known to have succeeded.
-type recorded struct {
-	mu   sync.Mutex
-	keys map[table.Name]map[table.Key]int
-}
-
-// committing is a store with its Commit replaced.
-type committing struct {
-	table.Store
-	commit func(context.Context, []table.Write) error
-}
-
-func (c committing) Commit(ctx context.Context, writes ...table.Write) error {
-	return c.commit(ctx, writes)
-}
-
-func (r *recorded) wrap(store table.Store) table.Store {
-	return committing{store, func(ctx context.Context, writes []table.Write) error {
-		err := store.Commit(ctx, writes...)
-		r.mu.Lock()
-		defer r.mu.Unlock()
-		if r.keys == nil {
-			r.keys = map[table.Name]map[table.Key]int{table.State: {}, table.Events: {}}
-		}
-		for _, w := range writes {
-			puts := r.keys[w.In][w.Key]
-			if err == nil && w.Action == table.Put {
-				puts++
-			}
-			r.keys[w.In][w.Key] = puts
-		}
-		return err
-	}}
-}
-
-// items returns all that a table holds, in the order of its keys.
-func (r *recorded) items(t testing.TB, store table.Store, in table.Name) []table.Item {
-	r.mu.Lock()
-	wanted := slices.Collect(maps.Keys(r.keys[in]))
-	r.mu.Unlock()
-	slices.SortFunc(wanted, func(a, b table.Key) int { return strings.Compare(a.PK+" "+a.SK, b.PK+" "+b.SK) })
-	items, err := store.GetMany(t.Context(), in, wanted)
-	must(t, err)
-	return slices.DeleteFunc(items, func(item table.Item) bool { return !item.Exists() })
-}
-
-func kindOf(item table.Item) string { return item.Text(table.AttrKind) }
 
 // together runs n calls at the same moment.
 func together(n int, call func(i int)) {
