@@ -20,6 +20,7 @@ import (
 	"sessionguard/shared/clock"
 	"sessionguard/shared/job"
 	"sessionguard/shared/keys"
+	"sessionguard/shared/pin"
 	"sessionguard/shared/session"
 	"sessionguard/shared/table"
 	"sessionguard/shared/tenant"
@@ -162,7 +163,7 @@ func (e Eraser) recheck(ctx context.Context, run *job.Run, r secondLook, _ *stru
 	if err != nil {
 		return false, err
 	}
-	hasPIN := slices.ContainsFunc(all, func(w table.Write) bool { return w.Key.SK == "PIN" })
+	hasPIN := slices.ContainsFunc(all, func(w table.Write) bool { return w.Key.SK == pin.MemberSort })
 	if left && !hasPIN && !r.Late {
 		return true, e.remove(ctx, run, all)
 	}

@@ -10,6 +10,7 @@ import (
 	"sessionguard/shared/audit"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/paging"
+	"sessionguard/shared/pin"
 	"sessionguard/shared/session"
 	"sessionguard/shared/signal"
 	"sessionguard/shared/table"
@@ -73,11 +74,11 @@ func show(in table.Name, item table.Item) (Item, error) {
 	switch {
 	case in == table.Events:
 		kind = "audit_event"
-	case kind == "account":
+	case kind == session.AccountKind:
 		doc, err := table.Decode[session.Account](item)
 		a := doc.Value
 		return Item{kind, audit.Details(account{a.UserID, a.Contact, a.Disabled, a.First.Time(), a.Active.Time()})}, err
-	case item.Key.SK == "PIN":
+	case item.Key.SK == pin.MemberSort:
 		// A PIN is short enough to be found from its hash, given the pepper.
 		doc, err := table.Decode[map[string]json.RawMessage](item)
 		delete(doc.Value, "hash")

@@ -18,4 +18,6 @@ var (
 	GetNotMe  = Account.route("GET /not-me/{token}", Anyone, "")
 	HeadNotMe = Account.route("HEAD /not-me/{token}", Anyone, "")
 	PostNotMe = Account.route("POST /not-me/{token}", Anyone, "")
+
+	GetNotMeAsset = Account.route("GET /not-me/assets/{path+}", Anyone, "")
 )

@@ -139,7 +139,7 @@ func (d Desk) Locks(ctx context.Context, tenantID string, req paging.Request) (p
 	now := d.Now()
 	span := paging.Range{In: table.State, Index: table.Listing, Partitions: keys.Shards(lockList, tenantID), From: now}
 	return paging.List(ctx, d.Store, span, req, func(marker table.Item) (Staff, bool, error) {
-		item, err := d.Store.Get(ctx, table.State, table.Key{PK: marker.Key.PK, SK: memberSort})
+		item, err := d.Store.Get(ctx, table.State, table.Key{PK: marker.Key.PK, SK: MemberSort})
 		if err != nil {
 			return Staff{}, false, err
 		}

@@ -82,14 +82,16 @@ func (m member) staff() Staff {
 	return Staff{ID: m.ID, Profile: m.Profile, SetAt: m.SetAt, Failures: m.Count.Failures, LockedUntil: m.Count.LockedUntil}
 }
 
+// MemberSort is the sort key, in a user's partition, of the item with their PIN's hash.
+const MemberSort = "PIN"
+
 const (
-	memberSort = "PIN"
-	staffList  = "staff"
-	lockList   = "locks"
+	staffList = "staff"
+	lockList  = "locks"
 )
 
 func memberKey(tenantID, staffID string) table.Key {
-	return keys.UserOf(tenantID, staffID).Key(memberSort)
+	return keys.UserOf(tenantID, staffID).Key(MemberSort)
 }
 
 var errUnknown = fault.NotFound("member of staff")

@@ -16,8 +16,8 @@ type Notifications struct {
 	SupportEmail      string `json:"support_email" maxLength:"254" doc:"Where users can write for help."`
 	DefaultLocale     string `json:"default_locale" enum:"en,es,fr" doc:"The language for users whose own is unknown or not offered, and for alerts."`
 	MailUnknownDevice bool   `json:"mail_unknown_device" doc:"Tell users of each login from a new device, unless they choose otherwise."`
-	MailCapPerHour    int    `json:"mail_cap_per_hour" minimum:"1" maximum:"50" doc:"The most mails of one kind that a user gets in any hour."`
-	MailCapPerDay     int    `json:"mail_cap_per_day" minimum:"1" maximum:"50" doc:"The most mails of one kind that a user gets in any 24 hours."`
+	MailCapPerHour    int    `json:"mail_cap_per_hour" minimum:"1" maximum:"50" doc:"The most mails of one kind that a user gets in any hour. Mail about a critical anomaly is counted apart."`
+	MailCapPerDay     int    `json:"mail_cap_per_day" minimum:"1" maximum:"50" doc:"The most mails of one kind that a user gets in any 24 hours. Mail about a critical anomaly is counted apart."`
 	NotMeLinks        bool   `json:"not_me_links" doc:"Mail about a session has a link that ends it."`
 	NotMeLinkHours    int    `json:"not_me_link_hours" minimum:"1" maximum:"720" doc:"How long that link works, from when the mail is sent."`
 }

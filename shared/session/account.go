@@ -118,5 +118,8 @@ func (a *Account) noteActivity(serial string, at time.Time) {
 	}
 }
 
+// AccountKind is the kind of an [Account], as stream filters see it.
+const AccountKind = "account"
+
 // AccountKey locates a user's account in the state table.
 func AccountKey(owner keys.User) table.Key { return owner.Key("ACCOUNT") }

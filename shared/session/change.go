@@ -105,7 +105,7 @@ func (c *Change) commit(ctx context.Context, store table.Store, op string) error
 		return nil
 	}
 	c.Account.Op = op
-	return store.Commit(ctx, append(c.writes, c.doc.Save("account"))...)
+	return store.Commit(ctx, append(c.writes, c.doc.Save(AccountKind))...)
 }
 
 func newOp() string { return keys.Random(8) }

@@ -77,7 +77,7 @@ func (r *Registry) Hear(ctx context.Context, l Live, b Beat) (Live, error) {
 		}
 		// The version keeps this from restoring a session ended since the read.
 		doc := table.Doc[Account]{Key: AccountKey(l.Owner), Version: l.version, Value: l.Account}
-		return r.store.Commit(ctx, append(c.writes, doc.Save("account"))...)
+		return r.store.Commit(ctx, append(c.writes, doc.Save(AccountKind))...)
 	})
 	return l, err
 }
