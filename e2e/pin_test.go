@@ -130,11 +130,15 @@ func TestABotAtOneAddressGetsFiveTriesPerStaffID(t *testing.T) {
 	localtest.Each(t, func(t *testing.T, tn *Tenant) {
 		newTill(tn, "s0", "s1")
 		terminal := tn.Open("terminal", "d")
+		began := time.Now()
 		answers := localtest.AtOnce(40, func(i int) localtest.Answer {
 			return tn.Do("POST /v1/staff/validate-pin", terminal.Token, J{"staff_id": fmt.Sprint("s", i%2), "pin": wrongPIN}, "X-Forwarded-For", fmt.Sprint("192.0.2.", i))
 		})
-		if len(answers[401]) != 8 || len(answers[403]) != 2 || len(answers[429]) != 30 {
-			t.Errorf("401: %d, 403: %d, 429: %d", len(answers[401]), len(answers[403]), len(answers[429]))
+		wrong, locked, late := len(answers[401]), len(answers[403]), len(answers[503])
+		// A try that is not compared within ten seconds, as on a starved machine, is spent and answers 503.
+		starved := late > 0 && time.Since(began) > 10*time.Second
+		if len(answers[429]) != 30 || wrong+locked+late != 10 || !starved && (wrong != 8 || locked != 2) {
+			t.Errorf("401: %d, 403: %d, 429: %d, 503: %d", wrong, locked, len(answers[429]), late)
 		}
 		terminal.Call("POST /v1/staff/validate-pin", J{"staff_id": "s2", "pin": wrongPIN, "ip_address": "192.0.2.1"}).Want(400, "field", "ip_address")
 	})

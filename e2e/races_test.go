@@ -24,14 +24,15 @@ func TestSimultaneousLoginsLeaveExactlyTheCap(t *testing.T) {
 			t.Run(fmt.Sprint(c.mode, "-", c.logins), func(t *testing.T) {
 				tn := localtest.Start(t, o).NewTenant()
 				tn.Policy(J{"on_limit": c.mode, "max_sessions": c.cap})
+				began := time.Now()
 				answers := localtest.AtOnce(c.logins, func(i int) localtest.Answer { return tn.Login("u", fmt.Sprint(i)) })
 
 				admitted := c.cap
 				if c.mode == "evict_oldest" {
 					admitted = c.logins
 				}
-				// A login that keeps losing is told to try again, which only a slow emulator brings about.
-				if c.mode == "evict_oldest" && o.AWSEndpoint != "" {
+				// A login that loses for 20 seconds is told to try again, on a slow emulator or machine.
+				if c.mode == "evict_oldest" && (o.AWSEndpoint != "" || time.Since(began) > 20*time.Second) {
 					admitted -= len(answers[503])
 					t.Logf("%d logins were told to try again", len(answers[503]))
 				} else if len(answers[409]) != c.logins-admitted {

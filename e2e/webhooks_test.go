@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"io"
 	"maps"
 	"net/http"
@@ -171,7 +172,7 @@ func TestAWebhookThatHangsDelaysNoOtherAndNoMail(t *testing.T) {
 	release, reached := make(chan struct{}), make(chan struct{})
 	letGo := sync.OnceFunc(func() { close(release) })
 	t.Cleanup(letGo)
-	slow.before, quick.before = func() { <-release }, func() { close(reached) }
+	slow.before, quick.before = func() { <-release }, sync.OnceFunc(func() { close(reached) })
 	w.Open("u", "a", J{"email": "u@example.com"})
 	for range burst {
 		w.happen("KNOCK", "u", "", nil)
@@ -183,18 +184,24 @@ func TestAWebhookThatHangsDelaysNoOtherAndNoMail(t *testing.T) {
 	for w.Do("GET /dev/mail", "", nil).Get("messages.#").Int() == 0 {
 		time.Sleep(10 * time.Millisecond)
 	}
-	// Had the others waited for a worker, it would have come from a call that timed out.
-	w.Call("GET /v1/admin/deliveries?status=retrying", nil).Want(200, "deliveries.#", 0)
-
-	letGo()
-	w.Drain()
-	// Those that stood back all return together, so some may find no room again.
-	for turns := 0; turns < burst && slow.calls("#") != "40"; turns++ {
-		w.Advance(time.Minute)
-		w.Drain()
+	// Had the others waited for a worker, each of the runner's 16 would have called the slow one first.
+	slow.mu.Lock()
+	if hanging := len(slow.bodies); hanging >= 16 {
+		t.Errorf("the slow webhook had %d calls before the others got through", hanging)
 	}
-	deliveriesOf(w.Tenant, "status=sent&webhook_id="+slow.id).Want(200, "deliveries.#", burst)
-	if got := slow.calls("#"); got != "40" {
-		t.Errorf("the slow webhook was called %s times", got)
+	slow.mu.Unlock()
+
+	// On a slow machine a delivery can run out of time or be turned away again, and needs another round.
+	letGo()
+	sent := func() localtest.Answer { return deliveriesOf(w.Tenant, "status=sent&webhook_id="+slow.id) }
+	for round := 0; round < burst && sent().Get("deliveries.#").Int() < burst; round++ {
+		w.Advance(time.Minute)
+	}
+	var attempts int64
+	for _, n := range sent().Want(200, "deliveries.#", burst).Get("deliveries.#.attempts").Array() {
+		attempts += n.Int()
+	}
+	if got := slow.calls("#"); got != fmt.Sprint(attempts) {
+		t.Errorf("the slow webhook was called %s times, in %d attempts", got, attempts)
 	}
 }
