@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
-	"net/http"
 	"net/url"
 	"strings"
 	"sync"
@@ -12,8 +11,6 @@ import (
 	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
-	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
-	"github.com/aws/aws-sdk-go-v2/credentials"
 	"github.com/aws/aws-sdk-go-v2/service/dynamodbstreams"
 	awssqs "github.com/aws/aws-sdk-go-v2/service/sqs"
 
@@ -30,22 +27,7 @@ import (
 const (
 	mailFrom     = "alerts@example.com"
 	setupTimeout = time.Minute
-	callTimeout  = 15 * time.Second
 )
-
-// Config returns the SDK configuration for an emulator. It reads nothing from
-// the environment, so no real credential, proxy or metadata service is used.
-func Config(endpoint string) aws.Config {
-	return aws.Config{
-		Region:       region,
-		BaseEndpoint: &endpoint,
-		Credentials:  credentials.NewStaticCredentialsProvider("test", "test", ""),
-		HTTPClient: awshttp.NewBuildableClient().WithTimeout(callTimeout).WithTransportOptions(func(t *http.Transport) {
-			t.Proxy = nil
-			t.MaxIdleConns, t.MaxIdleConnsPerHost = 128, 128
-		}).Freeze(),
-	}
-}
 
 // Emulated is what [AWS] returns.
 type Emulated interface {
