@@ -10,6 +10,7 @@ import (
 
 	"sessionguard/infra/plan"
 	"sessionguard/localstack/ministack"
+	"sessionguard/localstack/roles"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
 )
@@ -27,7 +28,7 @@ func withDomain(t *testing.T, name, sample string, serve func(body string) strin
 	w.provision(ministack.Endpoint(t), t.TempDir())
 	domain := httptest.NewServer(http.HandlerFunc(func(out http.ResponseWriter, r *http.Request) {
 		action := "es:ESHttp" + r.Method[:1] + strings.ToLower(r.Method[1:])
-		if !plan.Allows(w.function, action, plan.IndexARN(r.URL.Path)) || !strings.Contains(r.Header.Get("Authorization"), "/es/aws4_request") {
+		if !roles.Allows(w.function, action, plan.IndexARN(r.URL.Path)) || !strings.Contains(r.Header.Get("Authorization"), "/es/aws4_request") {
 			t.Errorf("%s %s is unsigned, or outside the role of %s", r.Method, r.URL.Path, name)
 		}
 		_, _ = io.WriteString(out, serve(string(must(io.ReadAll(r.Body)))))

@@ -2,8 +2,6 @@ package plan
 
 import (
 	"fmt"
-	"slices"
-	"strings"
 
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/table"
@@ -117,16 +115,6 @@ func read(t table.Name) Statement {
 		s.Resources = append(s.Resources, TableARN(t, index))
 	}
 	return s
-}
-
-// Allows reports whether a function's role allows an action on a resource,
-// conditions aside. Name the resource as Statements does; a phone number stands
-// for itself. A transaction needs the action of each of its parts.
-func Allows(f *manifest.Function, action string, resource Expr) bool {
-	return slices.ContainsFunc(Statements(f), func(s Statement) bool {
-		covered := slices.Contains(s.Resources, resource) || s.NotResources != nil && strings.HasPrefix(string(resource), "+")
-		return covered && slices.Contains(s.Actions, action)
-	})
 }
 
 // Publisher lets an AWS service publish to a topic on this account's behalf.

@@ -7,6 +7,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"sessionguard/infra/plan"
 	"sessionguard/shared/mail"
@@ -19,6 +21,16 @@ import (
 type Call struct {
 	Action   string
 	Resource plan.Expr
+}
+
+// Allows reports whether a function's role allows an action on a resource,
+// conditions aside. Name the resource as [plan.Statements] does; a phone number
+// stands for itself. A transaction needs the action of each of its parts.
+func Allows(f *manifest.Function, action string, resource plan.Expr) bool {
+	return slices.ContainsFunc(plan.Statements(f), func(s plan.Statement) bool {
+		covered := slices.Contains(s.Resources, resource) || s.NotResources != nil && strings.HasPrefix(string(resource), "+")
+		return covered && slices.Contains(s.Actions, action)
+	})
 }
 
 // Guard checks calls.
@@ -36,7 +48,7 @@ func (g Guard) Check(ctx context.Context, calls ...Call) error {
 	}
 	var denied error
 	for _, c := range calls {
-		if !plan.Allows(f, c.Action, c.Resource) {
+		if !Allows(f, c.Action, c.Resource) {
 			denied = errors.Join(denied, fmt.Errorf("the role of function %s does not allow %s on %s: grant it in shared/manifest", f.Name, c.Action, c.Resource))
 		}
 	}
