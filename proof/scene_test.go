@@ -12,7 +12,6 @@ import (
 	"sessionguard/localstack/localtest"
 	"sessionguard/shared/gateway"
 	"sessionguard/shared/manifest"
-	"sessionguard/shared/session"
 	"sessionguard/shared/table"
 )
 
@@ -101,15 +100,12 @@ func (s *scene) alone(update func()) { s.race(update, func() {}) }
 func (s *scene) tornLogins(more J) {
 	var first sync.Once
 	whole := s.setup
-	// Only the sessions' reads are torn.
-	d := s.deps
-	d.Sessions = session.NewRegistry(torn{s.store, func() {
+	s.setup = s.everything(gateway.NewDeps(torn{s.store, func() {
 		first.Do(func() {
 			s.setup = whole
 			s.login("user-1", "laptop", more)
 		})
-	}}, d.Tenants, s.now)
-	s.setup = s.everything(d)
+	}}, s.now))
 	s.alone(func() { s.login("user-1", "laptop", more) })
 }
 

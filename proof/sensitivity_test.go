@@ -8,6 +8,8 @@ import (
 	"testing"
 	"time"
 
+	"sessionguard/shared/keys"
+	"sessionguard/shared/session"
 	"sessionguard/shared/table"
 )
 
@@ -28,23 +30,21 @@ func without(kind string) func(table.Store) table.Store {
 	}
 }
 
-// torn reads the last key of a batch before the others, as DynamoDB may.
+// torn reads the account of a batch after its other items, as DynamoDB may.
 type torn struct {
 	table.Store
 	between func()
 }
 
-func (s torn) GetMany(ctx context.Context, in table.Name, keys []table.Key) ([]table.Item, error) {
-	if len(keys) < 2 {
-		return s.Store.GetMany(ctx, in, keys)
-	}
-	last, err := s.Get(ctx, in, keys[len(keys)-1])
-	if err != nil {
-		return nil, err
+func (s torn) GetMany(ctx context.Context, in table.Name, wanted []table.Key) ([]table.Item, error) {
+	items, err := s.Store.GetMany(ctx, in, wanted)
+	i := slices.IndexFunc(wanted, func(key table.Key) bool { return key.SK == session.AccountKey(keys.User{}).SK })
+	if err != nil || i < 0 {
+		return items, err
 	}
 	s.between()
-	items, err := s.Store.GetMany(ctx, in, keys[:len(keys)-1])
-	return append(items, last), err
+	items[i], err = s.Get(ctx, in, wanted[i])
+	return items, err
 }
 
 // A guard of the guarantees has to be missed, and by a check that speaks of what it guards.
