@@ -43,6 +43,9 @@ func guards() []guard {
 }
 
 func TestEachConditionIsNeeded(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	t.Parallel()
 	for _, g := range guards() {
 		t.Run(g.site+"/"+g.shows, func(t *testing.T) {

@@ -111,6 +111,9 @@ func (d *detour) RoundTrip(r *http.Request) (*http.Response, error) {
 
 // Another device logs in as soon as the write has arrived, which hides it from a caller that looks for its own.
 func TestALateWriteTakesEffectOnceWheneverItArrives(t *testing.T) {
+	if testing.Short() {
+		t.Skip("long")
+	}
 	t.Parallel()
 	network := &detour{}
 	w := newWorld(t, setting{wrap: func(store table.Store) table.Store {
