@@ -9,10 +9,12 @@ import (
 	"text/tabwriter"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
+	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
 	"github.com/aws/aws-sdk-go-v2/config"
 
 	"sessionguard/infra/operate"
 	"sessionguard/localstack/services"
+	"sessionguard/shared/sdkhttp"
 )
 
 // stackFlags are the flags of every verb that acts on a deployment.
@@ -45,6 +47,8 @@ func (f awsFlags) config(ctx context.Context) (aws.Config, error) {
 		if err == nil && cfg.Region == "" {
 			err = usageError{errors.New("no AWS region is set: pass --region or --profile, or set AWS_REGION")}
 		}
+		// The loader makes a client only for a custom CA bundle.
+		cfg.HTTPClient = sdkhttp.Wrap(cmp.Or[aws.HTTPClient](cfg.HTTPClient, awshttp.NewBuildableClient()))
 		return cfg, err
 	}
 	if !isWebURL(f.AWSEndpoint) {

@@ -13,6 +13,8 @@ import (
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/credentials"
+
+	"sessionguard/shared/sdkhttp"
 )
 
 // OK answers 200 with a JSON body.
@@ -59,6 +61,7 @@ func Serve(t testing.TB, answers ...http.HandlerFunc) *Server {
 	s.Config = aws.Config{
 		Region: "us-east-1", BaseEndpoint: &server.URL,
 		Credentials: credentials.NewStaticCredentialsProvider("test", "test", ""),
+		HTTPClient:  sdkhttp.Wrap(server.Client()),
 	}
 	return s
 }

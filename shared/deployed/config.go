@@ -6,8 +6,11 @@ import (
 	"strings"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
+	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
 	"github.com/aws/aws-sdk-go-v2/credentials"
 	"github.com/aws/smithy-go/logging"
+
+	"sessionguard/shared/sdkhttp"
 )
 
 // awsConfig takes the region and the role's credentials from the environment,
@@ -21,6 +24,7 @@ func awsConfig() aws.Config {
 			SessionToken: os.Getenv("AWS_SESSION_TOKEN"), AccountID: os.Getenv("AWS_ACCOUNT_ID"),
 		}},
 		ConfigSources: []any{endpointSettings{}},
+		HTTPClient:    sdkhttp.Wrap(awshttp.NewBuildableClient()),
 
 		// The loader's defaults, where they are not the zero value.
 		Logger:                     logging.NewStandardLogger(os.Stderr),

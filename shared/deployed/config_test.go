@@ -20,15 +20,22 @@ func (u *unsent) Do(r *http.Request) (*http.Response, error) {
 	return nil, errors.New("not sent")
 }
 
-func firstCall(t *testing.T, cfg aws.Config) string {
+func twoCalls(t *testing.T, cfg aws.Config, options ...func(*dynamodb.Options)) string {
 	var client unsent
 	cfg.HTTPClient, cfg.RetryMaxAttempts = &client, 1
-	_, err := dynamodb.NewFromConfig(cfg).ListTables(t.Context(), nil)
-	if client.request == nil {
-		t.Fatal(err)
+	db := dynamodb.NewFromConfig(cfg, options...)
+	var seen []string
+	for _, name := range []string{"state", "events"} {
+		client.request = nil
+		_, err := db.DescribeTable(t.Context(), &dynamodb.DescribeTableInput{TableName: &name})
+		if client.request == nil {
+			t.Fatal(err)
+		}
+		// The key's id, a date that may change, the region and the service.
+		scope := strings.Split(client.request.Header.Get("Authorization"), "/")
+		seen = append(seen, client.request.URL.String(), scope[0], scope[2], scope[3], client.request.Header.Get("X-Amz-Security-Token"))
 	}
-	signer, _, _ := strings.Cut(client.request.Header.Get("Authorization"), "/")
-	return strings.Join([]string{client.request.URL.String(), signer, client.request.Header.Get("X-Amz-Security-Token")}, " ")
+	return strings.Join(seen, " ")
 }
 
 func TestTheEnvironmentIsReadAsTheSDKReadsIt(t *testing.T) {
@@ -54,7 +61,7 @@ func TestTheEnvironmentIsReadAsTheSDKReadsIt(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got, want := firstCall(t, awsConfig()), firstCall(t, loaded); got != want {
+			if got, want := twoCalls(t, awsConfig(), leanDynamo), twoCalls(t, loaded); got != want {
 				t.Errorf("got %s, want %s", got, want)
 			}
 		})

@@ -30,7 +30,7 @@ type Env struct {
 func Load() Env {
 	slog.SetDefault(telemetry.Logger(os.Stdout))
 	tables, cfg := dynamo.Tables{State: Setting(manifest.EnvStateTable), Events: Setting(manifest.EnvEventsTable)}, awsConfig()
-	deps := gateway.NewDeps(dynamo.New(cfg, tables), clock.System)
+	deps := gateway.NewDeps(dynamo.New(cfg, tables, leanDynamo), clock.System)
 	deps.PublicURL = strings.TrimSuffix(os.Getenv(manifest.EnvPublicURL), "/")
 	deps.Proxies = Must(gateway.ParseProxies(os.Getenv(manifest.EnvTrustedProxy)))
 	return Env{deps, cfg}

@@ -46,21 +46,21 @@ type Store struct {
 }
 
 // New returns a store on tables that exist. It makes no call.
-func New(cfg aws.Config, names Tables) *Store {
-	client := dynamodb.NewFromConfig(cfg, func(o *dynamodb.Options) {
-		o.HTTPClient = wholeRequests{o.HTTPClient}
-		o.RetryMaxAttempts = 0
-		o.Retryer = retry.NewStandard(func(o *retry.StandardOptions) {
-			o.MaxAttempts = maxAttempts
-			// The default quota would stop retries for all callers after one burst.
-			o.RateLimiter = ratelimit.None
-			o.Backoff = retry.BackoffDelayerFunc(func(attempt int, _ error) (time.Duration, error) {
-				return backoff(attempt), nil
-			})
-			o.Retryables = append([]retry.IsErrorRetryable{retry.IsErrorRetryableFunc(throttledTransaction)}, o.Retryables...)
+func New(cfg aws.Config, names Tables, options ...func(*dynamodb.Options)) *Store {
+	return &Store{client: dynamodb.NewFromConfig(cfg, append(slices.Clip(options), retrying)...), names: names, timeout: callTimeout}
+}
+
+func retrying(o *dynamodb.Options) {
+	o.RetryMaxAttempts = 0
+	o.Retryer = retry.NewStandard(func(o *retry.StandardOptions) {
+		o.MaxAttempts = maxAttempts
+		// The default quota would stop retries for all callers after one burst.
+		o.RateLimiter = ratelimit.None
+		o.Backoff = retry.BackoffDelayerFunc(func(attempt int, _ error) (time.Duration, error) {
+			return backoff(attempt), nil
 		})
+		o.Retryables = append([]retry.IsErrorRetryable{retry.IsErrorRetryableFunc(throttledTransaction)}, o.Retryables...)
 	})
-	return &Store{client: client, names: names, timeout: callTimeout}
 }
 
 func backoff(attempt int) time.Duration {
