@@ -2,13 +2,19 @@ package table
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
+
+	"github.com/go-json-experiment/json"
+	jsonv1 "github.com/go-json-experiment/json/v1"
 )
 
 // Format is the version of the stored format that this build writes, and the
 // newest that it reads.
 const Format = 1
+
+// spelling is encoding/json's, and part of the stored format. Its second version
+// reads that in under half the time, once spared the pass that words errors the old way.
+var spelling = json.JoinOptions(jsonv1.DefaultOptionsV1(), jsonv1.ReportErrorsWithLegacySemantics(false))
 
 // Doc is an item whose content is one JSON document, guarded by a version.
 type Doc[T any] struct {
@@ -57,7 +63,7 @@ func Insert[T any](key Key, kind string, value T) Write {
 // JSON makes a text value from a stored type. It panics when the type cannot
 // be encoded, which no input can bring about.
 func JSON[T any](value T) Value {
-	data, err := json.Marshal(value)
+	data, err := json.Marshal(value, spelling)
 	if err != nil {
 		panic(fmt.Sprintf("table: encoding %T: %v", value, err))
 	}
@@ -74,7 +80,7 @@ func (it Item) Unmarshal(attr string, into any) error {
 	if text == "" {
 		return nil
 	}
-	if err := json.Unmarshal([]byte(text), into); err != nil {
+	if err := json.Unmarshal([]byte(text), into, spelling); err != nil {
 		return fmt.Errorf("item %v, attribute %s: %w", it.Key, attr, err)
 	}
 	return nil
