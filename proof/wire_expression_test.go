@@ -71,8 +71,6 @@ func (e *expression) comparison() table.Cond {
 	switch name, operator := e.name(), e.next(); operator {
 	case "=":
 		return table.IfEqual(name, e.value())
-	case "<":
-		return table.IfBelow(name, e.value())
 	default:
 		panic("unknown operator " + operator)
 	}

@@ -23,7 +23,7 @@ const (
 	streamBatch = 100
 	streamTries = 3
 	streamPause = 20 * time.Millisecond
-	// skipsPerCheckpoint spares heartbeats, which no trigger wants, a second fsync each.
+	// skipsPerCheckpoint spares the changes that no trigger wants a second fsync each.
 	skipsPerCheckpoint = 1000
 )
 
@@ -47,10 +47,14 @@ type reader struct {
 func (r *runner) startStreams(handlers map[*manifest.Function]stream.Handler) error {
 	for _, in := range []table.Name{table.State, table.Events} {
 		var names []string
+		changes := false
 		for f := range handlers {
 			if f.Stream.Table == in {
-				names = append(names, f.Name)
+				names, changes = append(names, f.Name), changes || f.Stream.Changes
 			}
+		}
+		if !changes {
+			r.db.Feed(in).KeepOnlyInserts()
 		}
 		checkpoints, err := r.db.Feed(in).Follow(r.ctx, names...)
 		if err != nil {

@@ -217,7 +217,7 @@ func validateIndexKey(in Name, ix Index, name string, value Value, limit int) er
 
 func (c Cond) validate() error {
 	switch c.Test {
-	case Absent, Present, Equal, Below:
+	case Absent, Present, Equal:
 		return validatePart("attribute of a condition", c.Attr, 255)
 	case All, Any:
 		if len(c.Of) == 0 {

@@ -27,14 +27,12 @@ type Write struct {
 // Test is the comparison that a condition makes.
 type Test int
 
-// The tests. Equal and Below are false for a missing attribute or one of the
-// other type.
+// The tests. Equal is false for a missing attribute or one of the other type.
 const (
 	Always  Test = iota
 	Absent       // Attr is missing
 	Present      // Attr exists
 	Equal        // Attr == Value
-	Below        // Attr < Value
 	All          // every one of Of
 	Any          // at least one of Of
 )
@@ -59,9 +57,6 @@ func IfAbsent(attr string) Cond { return Cond{Test: Absent, Attr: attr} }
 
 // IfEqual holds when the attribute has this value.
 func IfEqual(attr string, v Value) Cond { return Cond{Test: Equal, Attr: attr, Value: v} }
-
-// IfBelow holds when the attribute is less than v.
-func IfBelow(attr string, v Value) Cond { return Cond{Test: Below, Attr: attr, Value: v} }
 
 // IfAll holds when all its conditions do.
 func IfAll(first Cond, more ...Cond) Cond { return Cond{Test: All, Of: append([]Cond{first}, more...)} }

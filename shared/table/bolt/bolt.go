@@ -20,6 +20,7 @@ import (
 	"io/fs"
 	"runtime/debug"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.etcd.io/bbolt"
@@ -43,8 +44,10 @@ type DB struct {
 	closing chan struct{}
 	stop    func()
 	writer  sync.WaitGroup
+	reads   atomic.Int64
 
-	signals sync.Map // bucket name -> *signal
+	signals     sync.Map // bucket name -> *signal
+	onlyInserts sync.Map // a set of table names
 }
 
 const (
@@ -68,7 +71,7 @@ func Open(path string, opts Options) (*DB, error) {
 	err := guard(func() (err error) {
 		db.file, err = bbolt.Open(path, 0o600, &bbolt.Options{
 			Timeout: lockWait, NoSync: opts.NoSync, NoGrowSync: opts.NoSync,
-			FreelistType: bbolt.FreelistMapType, NoStatistics: true,
+			NoStatistics: true,
 		})
 		if err != nil {
 			return err
@@ -131,6 +134,7 @@ func unavailable(err error) error {
 }
 
 func (db *DB) view(read func(*bbolt.Tx)) error {
+	db.reads.Add(1)
 	return unavailable(guard(func() error {
 		return db.file.View(func(tx *bbolt.Tx) error {
 			read(tx)

@@ -112,6 +112,19 @@ func TestFeedIsTrimmedBehindItsSlowestConsumer(t *testing.T) {
 	expect()
 }
 
+func TestAFeedOfInsertsLeavesOutTheRest(t *testing.T) {
+	db := open(t, filepath.Join(t.TempDir(), "db"))
+	feed, key := db.Feed(table.State), put(1).Key
+	feed.KeepOnlyInserts()
+	must(t, db.Commit(t.Context(), put(1)))
+	must(t, db.Commit(t.Context(), table.Doc[string]{Key: key, Version: 1}.Save("test")))
+	must(t, db.Commit(t.Context(), table.Write{Action: table.Delete, In: table.State, Key: key, If: table.IfVersion(2)}, put(2)))
+	changes, _, err := feed.Read(0, 10, func(string, bool) bool { return true })
+	if err != nil || len(changes) != 2 || changes[0].Key != key || changes[1].Key != put(2).Key {
+		t.Errorf("the feed holds %v, %v", changes, err)
+	}
+}
+
 // BenchmarkCommit shows what callers gain by sharing an fsync.
 func BenchmarkCommit(b *testing.B) {
 	db := open(b, filepath.Join(b.TempDir(), "db"))

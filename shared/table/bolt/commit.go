@@ -69,9 +69,6 @@ func holds(c table.Cond, item table.Item) bool {
 		return present
 	case table.Equal:
 		return present && value == c.Value
-	case table.Below:
-		return present && value.IsInt() == c.Value.IsInt() &&
-			(value.Int() < c.Value.Int() || value.Text() < c.Value.Text())
 	case table.All:
 		return !slices.ContainsFunc(c.Of, func(part table.Cond) bool { return !holds(part, item) })
 	case table.Any:
@@ -130,6 +127,9 @@ func (db *DB) apply(tx *bbolt.Tx, in table.Name, c Change) error {
 		if err := reindex(tx, in, ix, c); err != nil {
 			return err
 		}
+	}
+	if _, only := db.onlyInserts.Load(in); only && c.Old != nil {
+		return nil
 	}
 	return db.push(tx, feedBucket(in), encodeChange(c))
 }

@@ -46,6 +46,10 @@ func (db *DB) Feed(in table.Name) Feed { return Feed{db, in} }
 // Grown returns a channel that the next change closes. Take it before reading.
 func (f Feed) Grown() <-chan struct{} { return f.db.signal(feedBucket(f.in)).wait() }
 
+// KeepOnlyInserts leaves modified and removed items out of the feed until the
+// file is closed. It is for when no consumer wants them: they are most changes.
+func (f Feed) KeepOnlyInserts() { f.db.onlyInserts.Store(f.in, struct{}{}) }
+
 // Follow declares all of the feed's consumers and returns their checkpoints. A
 // new consumer starts at the oldest change kept; one left out is forgotten.
 func (f Feed) Follow(ctx context.Context, consumers ...string) (map[string]uint64, error) {

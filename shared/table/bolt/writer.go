@@ -4,9 +4,18 @@ import (
 	"context"
 	"runtime"
 	"sync"
+	"time"
 
 	"go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
+)
+
+// A commit costs much the same for one job as for ten. So if many reads went by
+// during the last one, the writer lingers for more jobs while they keep coming.
+const (
+	busyReads   = 16
+	linger      = time.Millisecond
+	mostLingers = 12
 )
 
 // A job is one caller's share of a transaction. An error from apply undoes the
@@ -40,15 +49,15 @@ func (db *DB) update(ctx context.Context, apply func(*bbolt.Tx) error) error {
 // write commits together all the jobs that arrived during the last commit, so
 // that a crowd shares an fsync and a lone caller waits for nobody.
 func (db *DB) write() {
-	for {
+	for busy := false; ; {
 		select {
 		case <-db.closing:
 			return
 		case first := <-db.jobs:
-			// Callers that are ready to run get to join this group.
-			runtime.Gosched()
-			group := db.gather(first)
+			db.letOthersJoin(busy)
+			group, before := db.gather(first), db.reads.Load()
 			err := unavailable(guard(func() error { return db.commit(group) }))
+			busy = !db.file.NoSync && db.reads.Load()-before >= busyReads
 			for _, j := range group {
 				if err != nil {
 					j.err = err
@@ -56,6 +65,15 @@ func (db *DB) write() {
 				close(j.done)
 			}
 		}
+	}
+}
+
+func (db *DB) letOthersJoin(busy bool) {
+	runtime.Gosched()
+	for i := 0; busy && i < mostLingers; i++ {
+		before := db.reads.Load()
+		time.Sleep(linger)
+		busy = db.reads.Load() > before
 	}
 }
 

@@ -54,8 +54,6 @@ func condition(c table.Cond) expression.ConditionBuilder {
 		return name.AttributeExists()
 	case table.Equal:
 		return name.Equal(operand(c.Value))
-	case table.Below:
-		return name.LessThan(operand(c.Value))
 	default:
 		return combination(c)
 	}

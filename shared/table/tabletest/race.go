@@ -39,12 +39,16 @@ func testForcedRace(f fixture) {
 // testCrowd has a hundred callers compete for five places.
 func testCrowd(f fixture) {
 	const places = 5
+	var notFull []table.Cond
+	for taken := range int64(places) {
+		notFull = append(notFull, table.IfEqual("n", table.Int(taken)))
+	}
 	var winners atomic.Int64
 	var crowd sync.WaitGroup
 	for i := range 100 {
 		crowd.Go(func() {
 			claim := f.add("count", "n", 1)
-			claim.If = table.IfAny(table.IfNew(), table.IfBelow("n", table.Int(places)))
+			claim.If = table.IfAny(table.IfNew(), notFull...)
 			err := f.store.Commit(f.Context(), f.put(fmt.Sprint("seat", i), nil), claim)
 			if err == nil {
 				winners.Add(1)

@@ -108,13 +108,11 @@ func testConditions(f fixture) {
 	for want, conds := range map[bool][]table.Cond{
 		true: {
 			yes, table.IfAbsent("x"), table.IfVersion(0), table.IfEqual("n", table.Int(9)), table.IfEqual("s", table.Text("m")),
-			table.IfBelow("n", table.Int(10)), table.IfBelow("s", table.Text("n")),
 			table.IfAll(yes), table.IfAny(no, no, table.IfAll(yes, yes)),
 		},
 		false: {
 			no, table.IfAbsent("n"), table.IfVersion(1), table.IfEqual("n", table.Text("9")), table.IfEqual("x", table.Text("")),
-			table.IfBelow("n", table.Int(9)), table.IfBelow("x", table.Int(1)), table.IfBelow("s", table.Int(1)),
-			table.IfBelow("n", table.Text("z")), table.IfAny(no), table.IfAll(table.IfAny(yes, no), no),
+			table.IfAny(no), table.IfAll(table.IfAny(yes, no), no),
 		},
 	} {
 		for _, cond := range conds {
