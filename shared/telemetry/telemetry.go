@@ -6,13 +6,11 @@
 package telemetry
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"io"
 	"log/slog"
 	"maps"
-	"regexp"
 	"slices"
 	"sync"
 	"time"
@@ -143,22 +141,3 @@ func (h withIDs) WithAttrs(attrs []slog.Attr) slog.Handler {
 }
 
 func (h withIDs) WithGroup(name string) slog.Handler { return withIDs{h.Handler.WithGroup(name)} }
-
-// credential matches session tokens, API keys, webhook secrets and JWTs.
-var credential = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(sg[a-z]_|whsec_|eyJ)[\w.+/=-]{20,}`)
-})
-
-// redacted is the last line of defence: nothing logs a credential on purpose,
-// but another service's error can quote what it was sent.
-type redacted struct{ out io.Writer }
-
-func (w redacted) Write(line []byte) (int, error) {
-	clean := line
-	// Most lines have none of the prefixes, and so a cold start compiles nothing.
-	if bytes.Contains(line, []byte("sg")) || bytes.Contains(line, []byte("whsec_")) || bytes.Contains(line, []byte("eyJ")) {
-		clean = credential().ReplaceAll(line, []byte("[redacted]"))
-	}
-	_, err := w.out.Write(clean)
-	return len(line), err
-}
