@@ -1,162 +1,95 @@
 package main
 
 import (
-	"bufio"
-	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"io"
-	"net"
-	"net/http"
 	"path/filepath"
-	"strings"
-	"sync/atomic"
 	"time"
-
-	"golang.org/x/sync/errgroup"
-
-	"sessionguard/localstack"
-	"sessionguard/shared/manifest"
-	"sessionguard/shared/table"
 )
 
 const (
-	connections = 32
-	devRounds   = 39
-	readsATurn  = 2000
+	fewSessions, manySessions = 10_000, 100_000
+
+	requestsATurn = 4000
+	// steadyRounds make two laps of the larger crowd.
+	steadyRounds = 2 * manySessions / requestsATurn
+	pureRounds   = 9
 	// writesATurn lets each session of the smaller crowd write once at most.
-	writesATurn = 256
+	writesATurn = 1000
 )
 
-// A crowd is the dev server with many live sessions.
-type crowd struct {
-	*localstack.Runner
-	table.Store
-	heartbeats []string // one request for each session
-	conns      []net.Conn
-	sent       int
-	commits    atomic.Int64
+// A contest is /healthz and the two crowds' heartbeats, taking turns.
+type contest struct{ health, few, many tally }
+
+func hold(ctx context.Context, small, large *crowd, rounds, heartbeats int) (c contest, err error) {
+	for range rounds {
+		health, healthErr := small.health(requestsATurn)
+		few, fewErr := small.beat(heartbeats)
+		many, manyErr := large.beat(heartbeats)
+		if err := errors.Join(healthErr, fewErr, manyErr, ctx.Err()); err != nil {
+			return c, err
+		}
+		c.health.add(health)
+		c.few.add(few)
+		c.many.add(many)
+	}
+	return c, nil
 }
 
-// Commit counts, so that a turn can show that it measured what it meant to.
-func (c *crowd) Commit(ctx context.Context, writes ...table.Write) error {
-	if localstack.FunctionOf(ctx) == manifest.Heartbeat {
-		c.commits.Add(1)
-	}
-	return c.Store.Commit(ctx, writes...)
-}
-
-func requestText(route *manifest.Route, headers string) string {
-	return route.Key() + " HTTP/1.1\r\nHost: localhost\r\nContent-Length: 0\r\nUser-Agent: " + userAgents[0] + "\r\n" + headers + "\r\n"
-}
-
-// load sends n requests, one at a time on each connection, and returns how many
-// were answered a second. The client is bare, because its own time would hide
-// the difference between two routes.
-func (c *crowd) load(requests []string, n int, wantWrites bool) (float64, error) {
-	var next atomic.Int64
-	var group errgroup.Group
-	before, began := c.commits.Load(), time.Now()
-	for _, conn := range c.conns {
-		group.Go(func() error {
-			err := conn.SetDeadline(began.Add(time.Minute))
-			answers := bufio.NewReader(conn)
-			for i := int(next.Add(1)); err == nil && i <= n; i = int(next.Add(1)) {
-				err = exchange(conn, answers, requests[(c.sent+i)%len(requests)])
-			}
-			return err
-		})
-	}
-	if err := group.Wait(); err != nil {
-		return 0, err
-	}
-	rate := float64(n) / time.Since(began).Seconds()
-	if len(requests) > 1 {
-		c.sent += n
-	}
-	if wrote := int(c.commits.Load() - before); wantWrites && wrote != n || !wantWrites && wrote != 0 {
-		return 0, fmt.Errorf("%d of %d requests wrote, so the two cases are mixed", wrote, n)
-	}
-	return rate, nil
-}
-
-func exchange(conn net.Conn, answers *bufio.Reader, request string) error {
-	if _, err := io.WriteString(conn, request); err != nil {
-		return err
-	}
-	answer, err := http.ReadResponse(answers, nil)
-	if err != nil {
-		return err
-	}
-	if answer.StatusCode != http.StatusOK {
-		return fmt.Errorf("the server answered %s", answer.Status)
-	}
-	return answer.Body.Close()
+func (c contest) describe(r *report, name string) {
+	r.detail("%s\t%.0f\t%.0f\t%.0f\t%.1f%%, %.1f%%", name, c.health.rate(), c.few.rate(), c.many.rate(),
+		100*float64(c.few.writes)/float64(c.few.requests), 100*float64(c.many.writes)/float64(c.many.requests))
 }
 
 // measureDev compares heartbeats with /healthz on the dev server, with fsync on.
+// The targets are for a steady load, in which each session is stored once a
+// minute. The two extremes show what the mix is made of.
 func measureDev(ctx context.Context, dir string, r *report) error {
-	small, large, seeded := &crowd{}, &crowd{}, time.Now()
-	for sessions, c := range map[int]*crowd{10_000: small, 100_000: large} {
-		data := filepath.Join(dir, fmt.Sprint(sessions))
-		tokens, err := seed(ctx, data, sessions, seeded)
-		if err != nil {
-			return err
-		}
-		for _, token := range tokens {
-			c.heartbeats = append(c.heartbeats, requestText(manifest.PostHeartbeat, "Authorization: Bearer "+token+"\r\n"))
-		}
+	began := time.Now()
+	small, err := gather(ctx, filepath.Join(dir, "few"), fewSessions, began)
+	if err != nil {
+		return err
 	}
-	for _, c := range []*crowd{small, large} {
-		var err error
-		// With the clock behind the logins, no write falls due however long the reads take.
-		c.Runner, err = localstack.Start(ctx, localstack.Options{
-			Data: filepath.Join(dir, fmt.Sprint(len(c.heartbeats))), Rewind: time.Since(seeded) + time.Hour,
-			WrapStore: func(store table.Store) table.Store { c.Store = store; return c },
-		})
-		if err != nil {
-			return err
-		}
-		defer c.Close()
-		for range connections {
-			conn, err := new(net.Dialer).DialContext(ctx, "tcp", strings.TrimPrefix(c.URL, "http://"))
-			if err != nil {
-				return err
-			}
-			defer conn.Close()
-			c.conns = append(c.conns, conn)
-		}
+	defer small.close()
+	large, err := gather(ctx, filepath.Join(dir, "many"), manySessions, began)
+	if err != nil {
+		return err
+	}
+	defer large.close()
+	if err := errors.Join(small.connect(ctx), large.connect(ctx)); err != nil {
+		return err
 	}
 
-	r.detail("\nRequests a second on dev\t/healthz\t10,000 sessions\t100,000 sessions")
-	for _, kind := range []struct {
-		name     string
-		requests int
-		writes   bool
-	}{{"only read", readsATurn, false}, {"all write", writesATurn, true}} {
-		var health, few, many, share, slowdown []float64
-		for range devRounds {
-			h, err := small.load([]string{requestText(manifest.GetHealth, "")}, readsATurn, false)
-			if err != nil {
-				return err
-			}
-			s, err := small.load(small.heartbeats, kind.requests, kind.writes)
-			if err != nil {
-				return err
-			}
-			l, err := large.load(large.heartbeats, kind.requests, kind.writes)
-			if err := cmp.Or(err, ctx.Err()); err != nil {
-				return err
-			}
-			health, few, many = append(health, h), append(few, s), append(many, l)
-			share, slowdown = append(share, s/h), append(slowdown, s/l)
-		}
-		name := "dev heartbeats that " + kind.name
-		r.judge(name+" / healthz", median(share), target{atLeast, 0.5, times}, "10,000 sessions")
-		r.judge(name+", slowdown", median(slowdown), target{atMost, 1.2, times}, "100,000 sessions")
-		r.detail("Heartbeats that %s\t%.0f\t%.0f\t%.0f", kind.name, median(health), median(few), median(many))
-		small.CatchUp(seeded.Add(beatEvery))
-		large.CatchUp(seeded.Add(beatEvery))
+	reading, err := hold(ctx, small, large, pureRounds, requestsATurn)
+	if err != nil {
+		return err
 	}
+	// From here sessions fall due evenly. In the first lap fewer have yet.
+	small.now, large.now = began.Add(time.Minute), began.Add(time.Minute)
+	if _, err := hold(ctx, small, large, steadyRounds/2, requestsATurn); err != nil {
+		return err
+	}
+	steady, err := hold(ctx, small, large, steadyRounds, requestsATurn)
+	if err != nil {
+		return err
+	}
+	small.now, large.now = small.now.Add(beatEvery), large.now.Add(beatEvery)
+	writing, err := hold(ctx, small, large, pureRounds, writesATurn)
+	if err != nil {
+		return err
+	}
+
+	due := func(sessions int, t tally) bool { return float64(t.writes) > 0.75*float64(sessions)*t.took.Minutes() }
+	if reading.few.writes+reading.many.writes != 0 || !due(fewSessions, steady.few) || !due(manySessions, steady.many) ||
+		writing.few.writes != writing.few.requests || writing.many.writes != writing.many.requests {
+		return fmt.Errorf("the wrong share of heartbeats wrote: %+v, %+v, %+v", reading, steady, writing)
+	}
+	r.judge("dev heartbeats / healthz", steady.few.rate()/steady.health.rate(), target{atLeast, 0.5, times}, "10,000 sessions")
+	r.judge("dev heartbeats, slowdown", steady.few.rate()/steady.many.rate(), target{atMost, 1.2, times}, "100,000 sessions")
+	r.detail("\nRequests a second on dev\t/healthz\t10,000 sessions\t100,000 sessions\tThat wrote")
+	steady.describe(r, "A steady load")
+	reading.describe(r, "When none is due")
+	writing.describe(r, "When all are due")
 	return nil
 }

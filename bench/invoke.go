@@ -18,7 +18,9 @@ import (
 
 const (
 	coldStarts = 201
-	warmRounds = 100
+	// A process keeps the luck of its start, so each side gets several.
+	warmProcesses = 8
+	warmRounds    = 30
 	// perTurn is short, so that whatever else the machine does falls on all sides alike.
 	perTurn = 50
 )
@@ -97,12 +99,12 @@ func (r rig) coldStart(ctx context.Context, s *side) error {
 	return err
 }
 
-func (r rig) turn(p *lambdarun.Process, s *side) error {
+func (r rig) turn(p *lambdarun.Process, s *side, into *timing) error {
 	event, err := s.event()
 	for i := 0; err == nil && i < perTurn; i++ {
 		var took time.Duration
 		took, err = r.invoke(p, s, event)
-		s.warm.walls = append(s.warm.walls, took)
+		into.walls = append(into.walls, took)
 	}
 	return err
 }
@@ -122,6 +124,16 @@ func (r rig) measure(ctx context.Context, sides []*side) error {
 			return err
 		}
 	}
+	for range warmProcesses {
+		if err := r.warm(ctx, sides); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// warm starts a process for each side, and times all but its first turn.
+func (r rig) warm(ctx context.Context, sides []*side) error {
 	processes := make([]*lambdarun.Process, len(sides))
 	for i, s := range sides {
 		p, err := r.start(ctx, s)
@@ -129,17 +141,17 @@ func (r rig) measure(ctx context.Context, sides []*side) error {
 			return err
 		}
 		defer p.Stop()
-		if err := r.turn(p, s); err != nil {
+		if err := r.turn(p, s, &timing{}); err != nil {
 			return err
 		}
 		warmingUp, err := cpuTime(p.PID)
 		if err != nil {
 			return err
 		}
-		processes[i], s.warm = p, timing{cpu: -warmingUp}
+		processes[i], s.warm.cpu = p, s.warm.cpu-warmingUp
 	}
 	for _, i := range turns(warmRounds, len(sides)) {
-		if err := r.turn(processes[i], sides[i]); err != nil {
+		if err := r.turn(processes[i], sides[i], &sides[i].warm); err != nil {
 			return err
 		}
 	}
@@ -148,10 +160,11 @@ func (r rig) measure(ctx context.Context, sides []*side) error {
 		if err != nil {
 			return err
 		}
-		s.warm.cpu += cpu
-		if s.peakMB, err = peakMB(processes[i].PID); err != nil {
+		peak, err := peakMB(processes[i].PID)
+		if err != nil {
 			return err
 		}
+		s.warm.cpu, s.peakMB = s.warm.cpu+cpu, max(s.peakMB, peak)
 	}
 	return nil
 }

@@ -15,7 +15,9 @@ import (
 	"os/signal"
 	"path/filepath"
 	"runtime"
+	"strconv"
 	"strings"
+	"time"
 )
 
 var parts = map[string]func(ctx context.Context, dir string, r *report) error{
@@ -53,10 +55,12 @@ func run(names []string) error {
 	fmt.Printf("%s, %s/%s, %d CPUs\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	for _, name := range names {
 		fmt.Printf("measuring %s, ", name)
+		began, stolen := time.Now(), stolenTime()
 		if err := parts[name](ctx, filepath.Join(dir, name), &r); err != nil {
 			return fmt.Errorf("%s: %w", name, err)
 		}
-		fmt.Println("done at a load average of", loadAverage())
+		fmt.Printf("done at a load average of %s, with %.0f%% of the CPU time taken by the host\n",
+			loadAverage(), 100*float64(stolenTime()-stolen)/float64(time.Since(began))/float64(runtime.NumCPU()))
 	}
 	return nil
 }
@@ -65,4 +69,17 @@ func loadAverage() string {
 	text, _ := os.ReadFile("/proc/loadavg") // it is only a remark
 	lastMinute, _, _ := strings.Cut(string(text), " ")
 	return lastMinute
+}
+
+// stolenTime is how long a virtual machine's CPUs have waited for their host.
+// That delays each wake-up, and so counts against whatever makes more calls.
+func stolenTime() time.Duration {
+	const column, tick = 8, 10 * time.Millisecond
+	text, _ := os.ReadFile("/proc/stat") // it is only a remark
+	fields := strings.Fields(string(text))
+	if len(fields) <= column {
+		return 0
+	}
+	ticks, _ := strconv.Atoi(fields[column])
+	return time.Duration(ticks) * tick
 }

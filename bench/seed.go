@@ -16,11 +16,11 @@ import (
 	"sessionguard/shared/table/bolt"
 )
 
-// seedBatch keeps the streams short, as their readers would.
-const seedBatch = 1000
+// seedBatches keep the streams short, as their readers would.
+const seedBatches = 100
 
-// seed fills a data directory with real logins, all at one time, and returns
-// their tokens. The streams are marked as read, so detection has no backlog to
+// seed fills a data directory with real logins, spread over the minute after a
+// time, and returns their tokens. The streams are marked as read, so detection has no backlog to
 // work through during the measurement.
 func seed(ctx context.Context, dir string, sessions int, at time.Time) ([]string, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
@@ -37,9 +37,9 @@ func seed(ctx context.Context, dir string, sessions int, at time.Time) ([]string
 		return nil, err
 	}
 	tokens := make([]string, sessions)
-	for first := 0; first < sessions; first += seedBatch {
+	for batch := range seedBatches {
 		var logins errgroup.Group
-		for i := first; i < min(first+seedBatch, sessions); i++ {
+		for i := batch; i < sessions; i += seedBatches {
 			logins.Go(func() error {
 				v := visitor{user: i}
 				grant, err := d.Sessions.Login(ctx, session.Login{
@@ -53,6 +53,7 @@ func seed(ctx context.Context, dir string, sessions int, at time.Time) ([]string
 		if err := errors.Join(logins.Wait(), skipStreams(ctx, db)); err != nil {
 			return nil, err
 		}
+		at = at.Add(time.Minute / seedBatches)
 	}
 	// Otherwise the first heartbeat to write would wait for all of this to reach the disk.
 	file, err := os.Open(path)

@@ -68,5 +68,8 @@ func (r *Runner) drain(ctx context.Context, _ struct{}) (drainAnswer, error) {
 	return drainAnswer{"idle"}, r.Services.Drain(ctx)
 }
 
+// SetClock moves the clock either way, for a measurement that pauses it. A restart undoes it.
+func (r *Runner) SetClock(to time.Time) { r.clock.Advance(to.Sub(r.Now())) }
+
 // CatchUp moves a rewound clock forward to a time, unless it is already past it.
 func (r *Runner) CatchUp(to time.Time) { r.clock.Advance(max(to.Sub(r.Now()), 0)) }

@@ -1,0 +1,138 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net"
+	"net/http"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"sessionguard/localstack"
+	"sessionguard/shared/manifest"
+	"sessionguard/shared/table"
+)
+
+// connections keep the server busy even while dozens of them wait for the disk.
+const connections = 128
+
+// A crowd is the dev server with many live sessions. Its clock runs only while
+// it gets heartbeats, so that it sees them without a break while others take turns.
+type crowd struct {
+	runner *localstack.Runner
+	table.Store
+	heartbeats []string // one request for each session
+	conns      []net.Conn
+	sent       int
+	now        time.Time
+	commits    atomic.Int64
+}
+
+// A tally is what some turns came to.
+type tally struct {
+	requests, writes int
+	took             time.Duration
+}
+
+func (t *tally) add(turn tally) {
+	t.requests, t.writes, t.took = t.requests+turn.requests, t.writes+turn.writes, t.took+turn.took
+}
+
+func (t tally) rate() float64 { return float64(t.requests) / t.took.Seconds() }
+
+// gather seeds sessions in the minute after began, which is where the clock then stands.
+func gather(ctx context.Context, dir string, sessions int, began time.Time) (*crowd, error) {
+	tokens, err := seed(ctx, dir, sessions, began)
+	if err != nil {
+		return nil, err
+	}
+	c := &crowd{now: began}
+	for _, i := range rand.Perm(sessions) { //nolint:gosec // the order needs no secrecy
+		c.heartbeats = append(c.heartbeats, requestText(manifest.PostHeartbeat, "Authorization: Bearer "+tokens[i]+"\r\n"))
+	}
+	c.runner, err = localstack.Start(ctx, localstack.Options{Data: dir, WrapStore: func(store table.Store) table.Store { c.Store = store; return c }})
+	return c, err
+}
+
+// connect comes just before the load, since the server drops a silent connection.
+func (c *crowd) connect(ctx context.Context) error {
+	for range connections {
+		conn, err := new(net.Dialer).DialContext(ctx, "tcp", strings.TrimPrefix(c.runner.URL, "http://"))
+		if err != nil {
+			return err
+		}
+		c.conns = append(c.conns, conn)
+	}
+	return nil
+}
+
+func (c *crowd) close() {
+	for _, conn := range c.conns {
+		_ = conn.Close() // nothing is in flight
+	}
+	_ = c.runner.Close() // its data is thrown away
+}
+
+// Commit counts, so that a turn can show that it measured what it meant to.
+func (c *crowd) Commit(ctx context.Context, writes ...table.Write) error {
+	if localstack.FunctionOf(ctx) == manifest.Heartbeat {
+		c.commits.Add(1)
+	}
+	return c.Store.Commit(ctx, writes...)
+}
+
+func requestText(route *manifest.Route, headers string) string {
+	return route.Key() + " HTTP/1.1\r\nHost: localhost\r\nContent-Length: 0\r\nUser-Agent: " + userAgents[0] + "\r\n" + headers + "\r\n"
+}
+
+func (c *crowd) health(n int) (tally, error) {
+	return c.load([]string{requestText(manifest.GetHealth, "")}, 0, n)
+}
+
+// beat sends heartbeats for the next n sessions.
+func (c *crowd) beat(n int) (tally, error) {
+	c.runner.SetClock(c.now)
+	turn, err := c.load(c.heartbeats, c.sent, n)
+	c.sent, c.now = c.sent+n, c.now.Add(turn.took)
+	return turn, err
+}
+
+// load sends n requests, one at a time on each connection. The client is bare,
+// because its own time would hide the difference between two routes.
+func (c *crowd) load(requests []string, first, n int) (tally, error) {
+	var next atomic.Int64
+	var group errgroup.Group
+	before, began := c.commits.Load(), time.Now()
+	for _, conn := range c.conns {
+		group.Go(func() error {
+			err := conn.SetDeadline(began.Add(time.Minute))
+			answers := bufio.NewReader(conn)
+			for i := int(next.Add(1)); err == nil && i <= n; i = int(next.Add(1)) {
+				err = exchange(conn, answers, requests[(first+i)%len(requests)])
+			}
+			return err
+		})
+	}
+	err := group.Wait()
+	return tally{n, int(c.commits.Load() - before), time.Since(began)}, err
+}
+
+func exchange(conn net.Conn, answers *bufio.Reader, request string) error {
+	if _, err := io.WriteString(conn, request); err != nil {
+		return err
+	}
+	answer, err := http.ReadResponse(answers, nil)
+	if err != nil {
+		return err
+	}
+	if answer.StatusCode != http.StatusOK {
+		return fmt.Errorf("the server answered %s", answer.Status)
+	}
+	return answer.Body.Close()
+}
