@@ -11,6 +11,7 @@ import (
 	"sessionguard/localstack/services"
 	"sessionguard/shared/authorizer"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/queue"
 	"sessionguard/shared/secret"
@@ -108,7 +109,7 @@ func (r *Runner) OpenAPI() (*huma.OpenAPI, error) {
 			h.routes(all, r.Deps)
 		}
 	}
-	return all.OpenAPI(), nil
+	return rest.OpenAPI(all), nil
 }
 
 // Authorize calls the authorizer, as an adopter's API would.

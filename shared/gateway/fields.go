@@ -1,26 +1,35 @@
 package gateway
 
 import (
+	"cmp"
+	"fmt"
 	"net/mail"
 	"net/netip"
+	"reflect"
+	"strings"
 
-	"github.com/danielgtaylor/huma/v2"
-
+	"sessionguard/shared/gateway/shape"
 	"sessionguard/shared/paging"
 )
 
-// ID is a user, staff or device id: opaque, case-sensitive text of up to 256 bytes.
-type ID string
-
-// Schema is for huma.
-func (ID) Schema(huma.Registry) *huma.Schema {
-	least, most := 1, 256
-	return &huma.Schema{Type: huma.TypeString, MinLength: &least, MaxLength: &most}
+// A field is text with a rule that a schema cannot state.
+type field interface {
+	// flaw returns how it breaks the rule, or "".
+	flaw() string
 }
 
-// Resolve counts bytes, where the schema counts characters.
-func (id ID) Resolve(_ huma.Context, at *huma.PathBuffer) []error {
-	return refuseIf(len(id) > 256 && len([]rune(id)) <= 256, at, "must be at most 256 bytes")
+// MaxID is the most bytes that an [ID] has.
+const MaxID = 256
+
+// ID is a user, staff or device id: opaque, case-sensitive text.
+type ID string
+
+// flaw counts bytes, where a schema counts characters.
+func (id ID) flaw() string {
+	if len(id) > MaxID {
+		return fmt.Sprintf("must be at most %d bytes", MaxID)
+	}
+	return ""
 }
 
 // Address is an IP address, or empty.
@@ -29,28 +38,63 @@ type Address string
 // Addr returns the address, which is invalid if empty.
 func (a Address) Addr() netip.Addr { return parseAddress(string(a)) }
 
-// Resolve is for huma.
-func (a Address) Resolve(_ huma.Context, at *huma.PathBuffer) []error {
-	return refuseIf(a != "" && !a.Addr().IsValid(), at, "must be an IPv4 or IPv6 address")
+func (a Address) flaw() string {
+	if a != "" && !a.Addr().IsValid() {
+		return "must be an IPv4 or IPv6 address"
+	}
+	return ""
 }
 
 // Email is one bare mail address, or empty.
 type Email string
 
-// Resolve is for huma.
-func (e Email) Resolve(_ huma.Context, at *huma.PathBuffer) []error {
+func (e Email) flaw() string {
 	if e == "" {
-		return nil
+		return ""
 	}
-	parsed, err := mail.ParseAddress(string(e))
-	return refuseIf(err != nil || parsed.Address != string(e) || len(e) > 254, at, "must be one mail address, like name@example.com")
+	if parsed, err := mail.ParseAddress(string(e)); err != nil || parsed.Address != string(e) || len(e) > 254 {
+		return "must be one mail address, like name@example.com"
+	}
+	return ""
 }
 
-func refuseIf(bad bool, at *huma.PathBuffer, message string) []error {
-	if !bad {
-		return nil
+// CheckFields refuses a decoded input in which an [ID], [Address] or [Email] is not one.
+func CheckFields[T any](input *T) error {
+	if flaws := flawsIn(nil, "", reflect.ValueOf(input)); flaws != nil {
+		return Flawed(flaws)
 	}
-	return []error{&huma.ErrorDetail{Location: at.String(), Message: message}}
+	return nil
+}
+
+func flawsIn(flaws []shape.Flaw, path string, v reflect.Value) []shape.Flaw {
+	switch v.Kind() {
+	case reflect.Pointer:
+		return flawsIn(flaws, path, v.Elem())
+	case reflect.String:
+		if f, ok := reflect.TypeAssert[field](v); ok && f.flaw() != "" {
+			return append(flaws, shape.Flaw{Field: path, Cause: f.flaw()})
+		}
+	case reflect.Slice:
+		for i := 0; i < v.Len() && v.Type().Elem().Kind() != reflect.Uint8; i++ {
+			flaws = flawsIn(flaws, fmt.Sprintf("%s[%d]", path, i), v.Index(i))
+		}
+	case reflect.Struct:
+		for f, member := range v.Fields() {
+			if (f.IsExported() || f.Anonymous) && !member.IsZero() {
+				flaws = flawsIn(flaws, pathOf(path, f.Tag), member)
+			}
+		}
+	}
+	return flaws
+}
+
+// pathOf passes over the body itself and embedded structs, which have no name.
+func pathOf(parent string, tag reflect.StructTag) string {
+	name, _, _ := strings.Cut(cmp.Or(tag.Get("json"), tag.Get("path"), tag.Get("query")), ",")
+	if name == "" {
+		return parent
+	}
+	return shape.Join(parent, name)
 }
 
 // Paged is the query of a route that lists.

@@ -3,6 +3,8 @@
 // Every route passes the same gate, in this order: body size, caller, body
 // shape, schema. Who may call comes from the manifest, so a handler cannot
 // forget to check. Errors become problem+json here and nowhere else.
+//
+// Most JSON routes are added by package rest, so that this one need not link huma.
 package gateway
 
 import (
@@ -15,7 +17,6 @@ import (
 	"time"
 
 	"github.com/aws/aws-lambda-go/events"
-	"github.com/danielgtaylor/huma/v2"
 
 	"sessionguard/shared/auth"
 	"sessionguard/shared/clip"
@@ -68,62 +69,10 @@ func ClipUserAgent(userAgent string) string {
 // Handler is a Lambda function behind the HTTP API.
 type Handler func(context.Context, events.APIGatewayV2HTTPRequest) (events.APIGatewayV2HTTPResponse, error)
 
-// API is the routes of one function.
-type API struct {
-	deps   Deps
-	huma   huma.API
-	routes map[string]endpoint
-	// unbuilt holds, in a lazy API, what registers each route that has not been needed.
-	unbuilt map[string]func()
-}
-
-type endpoint struct {
-	route *manifest.Route
-	// json marks a route whose body, if any, is JSON.
-	json      bool
-	anyTenant bool
-	serve     func(http.ResponseWriter, *http.Request)
-}
-
-// New returns an API with no routes.
-func New(deps Deps) *API {
-	a := &API{deps: deps, routes: map[string]endpoint{}}
-	a.huma = newHuma(a)
-	return a
-}
-
-// NewLazy is [New] for a function on Lambda, whose cold start should not pay for
-// the schemas of routes that it may never be asked for, nor for those that only
-// describe errors. It must be given one request at a time.
-func NewLazy(deps Deps) *API {
-	a := New(deps)
-	a.unbuilt = map[string]func(){}
-	return a
-}
-
-func (a *API) build(routeKey string) {
-	if register := a.unbuilt[routeKey]; register != nil {
-		register()
-		delete(a.unbuilt, routeKey)
-	}
-}
-
-// Raw serves a route outside the OpenAPI document, such as a page. The caller
-// is still checked against the manifest.
-func (a *API) Raw(route *manifest.Route, serve func(http.ResponseWriter, *http.Request, *Call) error) {
-	a.routes[route.Key()] = endpoint{route: route, anyTenant: true, serve: func(w http.ResponseWriter, r *http.Request) {
-		if err := serve(w, r, callOf(r.Context())); err != nil {
-			WriteProblem(r.Context(), w, err)
-		}
-	}}
-}
-
-// Serves reports whether a route has a handler here.
-func (a *API) Serves(route *manifest.Route) bool { return a.routes[route.Key()].route == route }
-
 type callKey struct{}
 
-func callOf(ctx context.Context) *Call {
+// CallOf returns the call that a handler's context belongs to.
+func CallOf(ctx context.Context) *Call {
 	call, _ := ctx.Value(callKey{}).(*Call)
 	return call
 }
@@ -149,7 +98,6 @@ func (a *API) serve(ctx context.Context, w http.ResponseWriter, event events.API
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	a.build(event.RouteKey)
 	e, ok := a.routes[event.RouteKey]
 	if !ok {
 		return fault.NotFound("route")
@@ -180,7 +128,7 @@ func (a *API) serve(ctx context.Context, w http.ResponseWriter, event events.API
 		// here, so a form on another site gains nothing from this.
 		r.Header.Set("Content-Type", "application/json")
 	}
-	e.serve(w, r)
+	e.handler()(w, r)
 	return nil
 }
 

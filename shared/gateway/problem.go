@@ -1,26 +1,25 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"log/slog"
 	"math"
 	"net/http"
-	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
-
-	"github.com/danielgtaylor/huma/v2"
 
 	"sessionguard/shared/clip"
 	"sessionguard/shared/fault"
+	"sessionguard/shared/gateway/shape"
 	"sessionguard/shared/table"
 )
 
-const problemType = "application/problem+json"
+// ProblemType is the media type of a [Problem].
+const ProblemType = "application/problem+json"
 
 // Problem is an error answer, as in RFC 9457. A route with more to say returns
 // its own type that embeds it.
@@ -48,7 +47,7 @@ func (p *Problem) Error() string { return p.Detail }
 func (p *Problem) GetStatus() int { return p.Status }
 
 // ContentType is for huma.
-func (p *Problem) ContentType(string) string { return problemType }
+func (p *Problem) ContentType(string) string { return ProblemType }
 
 // GetHeaders is for huma.
 func (p *Problem) GetHeaders() http.Header {
@@ -62,8 +61,10 @@ func (p *Problem) GetHeaders() http.Header {
 	return h
 }
 
-type answer interface {
-	huma.StatusError
+// Answer is a [Problem], or a type that embeds one.
+type Answer interface {
+	error
+	GetStatus() int
 	GetHeaders() http.Header
 }
 
@@ -74,9 +75,9 @@ var statuses = map[fault.Kind]int{
 	fault.Unavailable: http.StatusServiceUnavailable,
 }
 
-// answerFor hides, and logs, every error that was not written for the caller.
-func answerFor(ctx context.Context, err error) answer {
-	if ready, ok := errors.AsType[answer](err); ok {
+// AnswerFor hides, and logs, every error that was not written for the caller.
+func AnswerFor(ctx context.Context, err error) Answer {
+	if ready, ok := errors.AsType[Answer](err); ok {
 		return ready
 	}
 	return ProblemOf(ctx, err)
@@ -100,47 +101,23 @@ func ProblemOf(ctx context.Context, err error) *Problem {
 
 // WriteProblem answers with an error.
 func WriteProblem(ctx context.Context, w http.ResponseWriter, err error) {
-	a := answerFor(ctx, err)
+	a := AnswerFor(ctx, err)
 	for name, values := range a.GetHeaders() {
 		w.Header()[name] = values
 	}
-	w.Header().Set("Content-Type", problemType)
+	w.Header().Set("Content-Type", ProblemType)
 	w.WriteHeader(a.GetStatus())
 	_ = json.NewEncoder(w).Encode(a) // the client has gone
 }
 
-var missingProperty = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^expected required property (\S+) to be present$`)
-})
-
-// invalidInput replaces huma's own errors, which are 422 and echo the value:
-// that value may be a PIN or a token.
-func invalidInput(status int, message string, errs ...error) huma.StatusError {
-	if status >= http.StatusInternalServerError {
-		p := NewProblem(status, "internal_error", "Something went wrong on our side.")
-		return &p
-	}
-	p := NewProblem(http.StatusBadRequest, "invalid_request", message)
+// Flawed refuses an input for its first few flaws.
+func Flawed(flaws []shape.Flaw) *Problem {
+	p := NewProblem(http.StatusBadRequest, "invalid_request", "")
 	var causes []string
-	for _, err := range errs[:min(len(errs), 5)] {
-		field, cause := "body", "could not be read"
-		if detail, ok := errors.AsType[*huma.ErrorDetail](err); ok {
-			field, cause = detail.Location, detail.Message
-		}
-		if missing := missingProperty().FindStringSubmatch(cause); missing != nil {
-			field, cause = field+"."+missing[1], "is required"
-		}
-		if _, inner, nested := strings.Cut(field, "."); nested {
-			field = inner
-		}
-		field = clip.Bytes(field, 100)
-		if p.Field == "" {
-			p.Field = field
-		}
-		causes = append(causes, field+": "+cause)
+	for _, flaw := range flaws[:min(len(flaws), 5)] {
+		field := clip.Bytes(cmp.Or(flaw.Field, "body"), 100)
+		p.Field, causes = cmp.Or(p.Field, field), append(causes, field+": "+flaw.Cause)
 	}
-	if len(causes) > 0 {
-		p.Detail = strings.Join(causes, "; ")
-	}
+	p.Detail = strings.Join(causes, "; ")
 	return &p
 }

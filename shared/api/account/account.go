@@ -9,6 +9,7 @@ import (
 	"sessionguard/shared/api/view"
 	"sessionguard/shared/disown"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/paging"
 	"sessionguard/shared/secret"
@@ -32,7 +33,7 @@ func Routes(linkKey *secret.Ring) func(*gateway.API, gateway.Deps) {
 }
 
 func (r routes) register(a *gateway.API) {
-	gateway.Register(a, manifest.GetActiveSessions, gateway.Doc{ID: "activeSessions", Tag: "Sessions", Summary: "List your live sessions"}, r.active)
+	rest.Register(a, manifest.GetActiveSessions, gateway.Doc{ID: "activeSessions", Tag: "Sessions", Summary: "List your live sessions"}, r.active)
 	r.inboxRoutes(a)
 	r.preferenceRoutes(a)
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/notice"
 	"sessionguard/shared/wording"
@@ -45,9 +46,9 @@ type notificationsRead struct {
 }
 
 func (r routes) inboxRoutes(a *gateway.API) {
-	gateway.Register(a, manifest.GetNotifications, gateway.Doc{ID: "notifications", Tag: "Notifications", Summary: "List your notices"}, r.inbox)
-	gateway.Register(a, manifest.PostReadNotification, gateway.Doc{ID: "readNotification", Tag: "Notifications", Summary: "Mark a notice as read"}, r.markRead)
-	gateway.Register(a, manifest.PostReadAllNotifications, gateway.Doc{ID: "readNotifications", Tag: "Notifications", Summary: "Mark all your notices as read"}, r.markAllRead)
+	rest.Register(a, manifest.GetNotifications, gateway.Doc{ID: "notifications", Tag: "Notifications", Summary: "List your notices"}, r.inbox)
+	rest.Register(a, manifest.PostReadNotification, gateway.Doc{ID: "readNotification", Tag: "Notifications", Summary: "Mark a notice as read"}, r.markRead)
+	rest.Register(a, manifest.PostReadAllNotifications, gateway.Doc{ID: "readNotifications", Tag: "Notifications", Summary: "Mark all your notices as read"}, r.markAllRead)
 }
 
 func (r routes) inboxOf(call *gateway.Call) notice.Inbox {

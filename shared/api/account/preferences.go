@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/notice"
 	"sessionguard/shared/table"
@@ -26,8 +27,8 @@ type userPreferences struct {
 }
 
 func (r routes) preferenceRoutes(a *gateway.API) {
-	gateway.Register(a, manifest.GetPreferences, gateway.Doc{ID: "getPreferences", Tag: "Notifications", Summary: "Read which notices are mailed to you"}, r.preferences)
-	gateway.Register(a, manifest.PatchPreferences, gateway.Doc{
+	rest.Register(a, manifest.GetPreferences, gateway.Doc{ID: "getPreferences", Tag: "Notifications", Summary: "Read which notices are mailed to you"}, r.preferences)
+	rest.Register(a, manifest.PatchPreferences, gateway.Doc{
 		ID: "patchPreferences", Tag: "Notifications", Summary: "Choose which notices are mailed to you", Description: "A kind that is left out stays as it is.",
 	}, r.choose)
 }

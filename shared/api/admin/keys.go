@@ -8,17 +8,18 @@ import (
 	"sessionguard/shared/auth"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 )
 
 func (r routes) keyRoutes(a *gateway.API) {
 	const tag = "API keys"
-	gateway.Register(a, manifest.GetKeys, gateway.Doc{ID: "listKeys", Tag: tag, Summary: "List the tenant's API keys, oldest first"}, r.listKeys)
-	gateway.Register(a, manifest.PostKey, gateway.Doc{
+	rest.Register(a, manifest.GetKeys, gateway.Doc{ID: "listKeys", Tag: tag, Summary: "List the tenant's API keys, oldest first"}, r.listKeys)
+	rest.Register(a, manifest.PostKey, gateway.Doc{
 		ID: "createKey", Tag: tag, Summary: "Create an API key", Status: http.StatusCreated,
 		Description: "The key is shown only in this answer. The caller must hold every permission that it is given.",
 	}, r.createKey)
-	gateway.Register(a, manifest.PostRevokeKey, gateway.Doc{
+	rest.Register(a, manifest.PostRevokeKey, gateway.Doc{
 		ID: "revokeKey", Tag: tag, Summary: "Revoke an API key", Description: "It stops working everywhere within 10 seconds. Repeating this changes nothing.",
 	}, r.revokeKey)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/policy"
 )
@@ -20,8 +21,8 @@ func (policyPatch) Schema(r huma.Registry) *huma.Schema {
 }
 
 func (r routes) policyRoutes(a *gateway.API) {
-	gateway.Register(a, manifest.GetPolicy, gateway.Doc{ID: "getPolicy", Tag: "Policy", Summary: "Read the tenant's settings"}, r.getPolicy)
-	gateway.Register(a, manifest.PatchPolicy, gateway.Doc{
+	rest.Register(a, manifest.GetPolicy, gateway.Doc{ID: "getPolicy", Tag: "Policy", Summary: "Read the tenant's settings"}, r.getPolicy)
+	rest.Register(a, manifest.PatchPolicy, gateway.Doc{
 		ID: "patchPolicy", Tag: "Policy", Summary: "Change some settings",
 		Description: "Each value replaces its setting whole, and null restores the default. It takes hold everywhere within 10 seconds.",
 	}, r.patchPolicy)

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/review"
@@ -41,8 +42,8 @@ type resolvedReview struct {
 }
 
 func (r routes) reviewRoutes(a *gateway.API) {
-	gateway.Register(a, manifest.GetReviews, gateway.Doc{ID: "listReviews", Tag: "Investigation", Summary: "List the accounts that wait for review, newest first"}, r.listReviews)
-	gateway.Register(a, manifest.PostResolveReview, gateway.Doc{
+	rest.Register(a, manifest.GetReviews, gateway.Doc{ID: "listReviews", Tag: "Investigation", Summary: "List the accounts that wait for review, newest first"}, r.listReviews)
+	rest.Register(a, manifest.PostResolveReview, gateway.Doc{
 		ID: "resolveReview", Tag: "Investigation", Summary: "Take an account out of the review queue",
 		Description: "The verdict and note go to the audit trail. No session ends and nobody is disabled.",
 	}, r.resolveReview)

@@ -12,6 +12,7 @@ import (
 	"sessionguard/shared/bulk"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/job"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
@@ -57,8 +58,8 @@ type manyAnswer struct {
 }
 
 func (r routes) terminateRoutes(a *gateway.API) {
-	gateway.Register(a, manifest.PostTerminateSession, gateway.Doc{ID: "adminTerminateSession", Tag: "Investigation", Summary: "End one session"}, r.terminateOne)
-	gateway.Register(a, manifest.PostTerminateMany, gateway.Doc{
+	rest.Register(a, manifest.PostTerminateSession, gateway.Doc{ID: "adminTerminateSession", Tag: "Investigation", Summary: "End one session"}, r.terminateOne)
+	rest.Register(a, manifest.PostTerminateMany, gateway.Doc{
 		ID: "adminTerminateSessions", Tag: "Investigation", Summary: "End the sessions of a user, a module, a tenant or everyone", AnyTenant: true,
 		Description: "One user's sessions end at once, and the others' within 10 seconds. Sessions opened afterwards are untouched.",
 		Answers:     map[int]reflect.Type{http.StatusAccepted: reflect.TypeFor[manyTerminated]()},

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/review"
@@ -57,10 +58,10 @@ type userStanding struct {
 }
 
 func (r routes) userRoutes(a *gateway.API) {
-	gateway.Register(a, manifest.GetUser, gateway.Doc{ID: "getUser", Tag: "Users", Summary: "Read a user's standing, strikes and devices"}, r.getUser)
-	gateway.Register(a, manifest.PostDisableUser, gateway.Doc{ID: "disableUser", Tag: "Users", Summary: "End a user's sessions and refuse their logins"}, r.setDisabled(true))
-	gateway.Register(a, manifest.PostEnableUser, gateway.Doc{ID: "enableUser", Tag: "Users", Summary: "Let a disabled user log in again"}, r.setDisabled(false))
-	gateway.Register(a, manifest.PostForgiveStrike, gateway.Doc{ID: "forgiveStrike", Tag: "Users", Summary: "Stop a strike from counting"}, r.forgive)
+	rest.Register(a, manifest.GetUser, gateway.Doc{ID: "getUser", Tag: "Users", Summary: "Read a user's standing, strikes and devices"}, r.getUser)
+	rest.Register(a, manifest.PostDisableUser, gateway.Doc{ID: "disableUser", Tag: "Users", Summary: "End a user's sessions and refuse their logins"}, r.setDisabled(true))
+	rest.Register(a, manifest.PostEnableUser, gateway.Doc{ID: "enableUser", Tag: "Users", Summary: "Let a disabled user log in again"}, r.setDisabled(false))
+	rest.Register(a, manifest.PostForgiveStrike, gateway.Doc{ID: "forgiveStrike", Tag: "Users", Summary: "Stop a strike from counting"}, r.forgive)
 }
 
 func (r routes) tally() strike.Tally {

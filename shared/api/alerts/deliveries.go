@@ -6,6 +6,7 @@ import (
 
 	"sessionguard/shared/delivery"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/notify"
 )
@@ -34,12 +35,12 @@ type mailResumed struct {
 }
 
 func (r routes) deliveryRoutes(a *gateway.API) {
-	gateway.Register(a, manifest.GetDeliveries, gateway.Doc{ID: "listDeliveries", Tag: "Deliveries", Summary: "List mail, SMS and webhook deliveries, newest first"}, r.deliveries)
-	gateway.Register(a, manifest.PostResendDelivery, gateway.Doc{
+	rest.Register(a, manifest.GetDeliveries, gateway.Doc{ID: "listDeliveries", Tag: "Deliveries", Summary: "List mail, SMS and webhook deliveries, newest first"}, r.deliveries)
+	rest.Register(a, manifest.PostResendDelivery, gateway.Doc{
 		ID: "resendDelivery", Tag: "Deliveries", Summary: "Send a delivery again", Status: http.StatusAccepted,
 		Description: "Caps, preferences and suppressions apply as they do to any other.",
 	}, r.resend)
-	gateway.Register(a, manifest.PostResumeMail, gateway.Doc{ID: "resumeMail", Tag: "Deliveries", Summary: "Mail an address again after a bounce or complaint"}, r.resumeMail)
+	rest.Register(a, manifest.PostResumeMail, gateway.Doc{ID: "resumeMail", Tag: "Deliveries", Summary: "Mail an address again after a bounce or complaint"}, r.resumeMail)
 }
 
 func (r routes) deliveries(ctx context.Context, call *gateway.Call, in *deliveryQuery) (*gateway.Reply[deliveryLog], error) {

@@ -6,6 +6,7 @@ import (
 
 	"sessionguard/shared/alert"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 )
 
@@ -26,8 +27,8 @@ type alertFeed struct {
 }
 
 func (r routes) feedRoutes(a *gateway.API) {
-	gateway.Register(a, manifest.GetAlerts, gateway.Doc{ID: "listAlerts", Tag: "Alerts", Summary: "Read the alert feed, newest first"}, r.feed)
-	gateway.Register(a, manifest.PostAcknowledgeAlert, gateway.Doc{ID: "acknowledgeAlert", Tag: "Alerts", Summary: "Mark an alert as seen"}, r.acknowledge)
+	rest.Register(a, manifest.GetAlerts, gateway.Doc{ID: "listAlerts", Tag: "Alerts", Summary: "Read the alert feed, newest first"}, r.feed)
+	rest.Register(a, manifest.PostAcknowledgeAlert, gateway.Doc{ID: "acknowledgeAlert", Tag: "Alerts", Summary: "Mark an alert as seen"}, r.acknowledge)
 }
 
 func (r routes) feed(ctx context.Context, call *gateway.Call, in *feedQuery) (*gateway.Reply[alertFeed], error) {

@@ -7,6 +7,7 @@ import (
 	"sessionguard/shared/audit"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/notice"
@@ -45,10 +46,10 @@ type queuedNotice struct {
 
 func (r routes) reportRoutes(a *gateway.API) {
 	const obeys = "The notice reaches the inbox at once. Its mail obeys the user's preferences and the mail cap; the delivery log shows what became of it."
-	gateway.Register(a, manifest.PostUnusualActivity, gateway.Doc{
+	rest.Register(a, manifest.PostUnusualActivity, gateway.Doc{
 		ID: "reportUnusualActivity", Tag: "Notifications", Summary: "Tell a user of unusual activity", Description: obeys, Status: http.StatusAccepted,
 	}, r.report)
-	gateway.Register(a, manifest.PostTestUnusualActivity, gateway.Doc{
+	rest.Register(a, manifest.PostTestUnusualActivity, gateway.Doc{
 		ID: "testUnusualActivity", Tag: "Notifications", Summary: "Send a user a test notice", Description: obeys, Status: http.StatusAccepted,
 	}, r.testNotice)
 }

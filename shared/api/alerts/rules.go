@@ -8,6 +8,7 @@ import (
 	"sessionguard/shared/audit"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/tenant"
@@ -29,10 +30,10 @@ type replaceRuleRequest struct {
 }
 
 func (r routes) ruleRoutes(a *gateway.API) {
-	gateway.Register(a, manifest.GetAlertRules, gateway.Doc{ID: "listAlertRules", Tag: "Alerts", Summary: "List the alert rules"}, r.rules)
-	gateway.Register(a, manifest.PostAlertRule, gateway.Doc{ID: "createAlertRule", Tag: "Alerts", Summary: "Add an alert rule", Status: http.StatusCreated}, r.addRule)
-	gateway.Register(a, manifest.PutAlertRule, gateway.Doc{ID: "replaceAlertRule", Tag: "Alerts", Summary: "Replace an alert rule"}, r.replaceRule)
-	gateway.Register(a, manifest.DeleteAlertRule, gateway.Doc{ID: "deleteAlertRule", Tag: "Alerts", Summary: "Delete an alert rule"}, r.deleteRule)
+	rest.Register(a, manifest.GetAlertRules, gateway.Doc{ID: "listAlertRules", Tag: "Alerts", Summary: "List the alert rules"}, r.rules)
+	rest.Register(a, manifest.PostAlertRule, gateway.Doc{ID: "createAlertRule", Tag: "Alerts", Summary: "Add an alert rule", Status: http.StatusCreated}, r.addRule)
+	rest.Register(a, manifest.PutAlertRule, gateway.Doc{ID: "replaceAlertRule", Tag: "Alerts", Summary: "Replace an alert rule"}, r.replaceRule)
+	rest.Register(a, manifest.DeleteAlertRule, gateway.Doc{ID: "deleteAlertRule", Tag: "Alerts", Summary: "Delete an alert rule"}, r.deleteRule)
 }
 
 func (r routes) rules(ctx context.Context, call *gateway.Call, _ *struct{}) (*gateway.Reply[alertRules], error) {

@@ -6,6 +6,7 @@ import (
 
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/letter"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/table"
@@ -65,12 +66,12 @@ func (r routes) templateRoutes(a *gateway.API) {
 	doc := func(id, summary, description string) gateway.Doc {
 		return gateway.Doc{ID: id, Tag: "Mail templates", Summary: summary, Description: description}
 	}
-	gateway.Register(a, manifest.GetTemplates, doc("listTemplates", "List the mail templates", ""), r.templates)
-	gateway.Register(a, manifest.GetTemplate, doc("getTemplate", "Read the template that is in use", ""), r.template)
-	gateway.Register(a, manifest.PutTemplate, doc("saveTemplate", "Replace a template",
+	rest.Register(a, manifest.GetTemplates, doc("listTemplates", "List the mail templates", ""), r.templates)
+	rest.Register(a, manifest.GetTemplate, doc("getTemplate", "Read the template that is in use", ""), r.template)
+	rest.Register(a, manifest.PutTemplate, doc("saveTemplate", "Replace a template",
 		"A part that is left out is the built-in one. {{Name}} inserts a variable; {{#Name}}…{{/Name}} shows only when it has a value."), r.saveTemplate)
-	gateway.Register(a, manifest.DeleteTemplate, doc("resetTemplate", "Go back to the built-in template", ""), r.resetTemplate)
-	gateway.Register(a, manifest.PostPreviewTemplate, doc("previewTemplate", "Fill a template with sample values",
+	rest.Register(a, manifest.DeleteTemplate, doc("resetTemplate", "Go back to the built-in template", ""), r.resetTemplate)
+	rest.Register(a, manifest.PostPreviewTemplate, doc("previewTemplate", "Fill a template with sample values",
 		"With a body it shows that draft, and without one the template in use. Nothing is stored or sent."), r.preview)
 }
 

@@ -10,6 +10,7 @@ import (
 	"sessionguard/shared/audit"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/table"
@@ -51,12 +52,12 @@ func (r routes) webhookRoutes(a *gateway.API) {
 	doc := func(id, summary string, status int) gateway.Doc {
 		return gateway.Doc{ID: id, Tag: "Webhooks", Summary: summary, Status: status}
 	}
-	gateway.Register(a, manifest.GetWebhooks, doc("listWebhooks", "List the webhooks", http.StatusOK), r.webhooks)
-	gateway.Register(a, manifest.PostWebhook, doc("createWebhook", "Add a webhook, and see its secret once", http.StatusCreated), r.addWebhook)
-	gateway.Register(a, manifest.PutWebhook, doc("replaceWebhook", "Replace a webhook's settings, keeping its secret", http.StatusOK), r.replaceWebhook)
-	gateway.Register(a, manifest.DeleteWebhook, doc("deleteWebhook", "Delete a webhook", http.StatusOK), r.deleteWebhook)
-	gateway.Register(a, manifest.PostRotateWebhook, doc("rotateWebhookSecret", "Make a new secret; the old one signs too for 24 hours", http.StatusOK), r.rotateWebhook)
-	gateway.Register(a, manifest.PostTestWebhook, doc("testWebhook", "Send a webhook a WEBHOOK_TESTED event", http.StatusAccepted), r.testWebhook)
+	rest.Register(a, manifest.GetWebhooks, doc("listWebhooks", "List the webhooks", http.StatusOK), r.webhooks)
+	rest.Register(a, manifest.PostWebhook, doc("createWebhook", "Add a webhook, and see its secret once", http.StatusCreated), r.addWebhook)
+	rest.Register(a, manifest.PutWebhook, doc("replaceWebhook", "Replace a webhook's settings, keeping its secret", http.StatusOK), r.replaceWebhook)
+	rest.Register(a, manifest.DeleteWebhook, doc("deleteWebhook", "Delete a webhook", http.StatusOK), r.deleteWebhook)
+	rest.Register(a, manifest.PostRotateWebhook, doc("rotateWebhookSecret", "Make a new secret; the old one signs too for 24 hours", http.StatusOK), r.rotateWebhook)
+	rest.Register(a, manifest.PostTestWebhook, doc("testWebhook", "Send a webhook a WEBHOOK_TESTED event", http.StatusAccepted), r.testWebhook)
 }
 
 func showWebhook(e webhook.Endpoint, secret string) webhookEndpoint {

@@ -8,6 +8,7 @@ import (
 	"sessionguard/shared/audit"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/indicator"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
@@ -57,8 +58,8 @@ type unusualActivity struct {
 }
 
 func (r routes) anomalyRoutes(a *gateway.API) {
-	gateway.Register(a, manifest.GetAnomalies, gateway.Doc{ID: "listAnomalies", Tag: tag, Summary: "List anomalies, newest first"}, r.listAnomalies)
-	gateway.Register(a, manifest.PostDetectUnusual, gateway.Doc{
+	rest.Register(a, manifest.GetAnomalies, gateway.Doc{ID: "listAnomalies", Tag: tag, Summary: "List anomalies, newest first"}, r.listAnomalies)
+	rest.Register(a, manifest.PostDetectUnusual, gateway.Doc{
 		ID: "detectUnusualActivity", Tag: tag, Summary: "Run detection for a user now, and say what it has lately found",
 		Description: "It does not wait for the stream. The user is mailed once for a finding, however it was reached.",
 	}, r.detect)

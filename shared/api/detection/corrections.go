@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/session"
 )
@@ -43,12 +44,12 @@ type liftedBlock struct {
 }
 
 func (r routes) correctionRoutes(a *gateway.API) {
-	gateway.Register(a, manifest.PostVerdict, gateway.Doc{
+	rest.Register(a, manifest.PostVerdict, gateway.Doc{
 		ID: "judgeSession", Tag: tag, Summary: "Say whether a session was fraud, and correct the user's profile",
 		Description: "Fraud ends the session and takes back what it taught. Legitimate makes its device and place known, and lifts a block on the device.",
 	}, r.judge)
-	gateway.Register(a, manifest.GetBlocks, gateway.Doc{ID: "listBlocks", Tag: tag, Summary: "List the blocks in force"}, r.blocks)
-	gateway.Register(a, manifest.PostLiftBlock, gateway.Doc{
+	rest.Register(a, manifest.GetBlocks, gateway.Doc{ID: "listBlocks", Tag: tag, Summary: "List the blocks in force"}, r.blocks)
+	rest.Register(a, manifest.PostLiftBlock, gateway.Doc{
 		ID: "liftBlock", Tag: tag, Summary: "Lift a block", Description: "For a day the device is then challenged where it would have been blocked.",
 	}, r.lift)
 }

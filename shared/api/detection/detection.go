@@ -7,6 +7,7 @@ import (
 
 	"sessionguard/shared/anomaly"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/indicator"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/place"
@@ -25,10 +26,10 @@ type routes struct {
 func Routes(locate stored.Locate) func(*gateway.API, gateway.Deps) {
 	return func(a *gateway.API, d gateway.Deps) {
 		r := routes{d, anomaly.Detector{Store: d.Store, Tenants: d.Tenants, Now: d.Now, Locate: locate}}
-		gateway.Register(a, manifest.PostLoginFailure, gateway.Doc{
+		rest.Register(a, manifest.PostLoginFailure, gateway.Doc{
 			ID: "reportLoginFailure", Tag: tag, Summary: "Report a login that your identity provider refused", Status: http.StatusAccepted,
 		}, r.fail)
-		gateway.Register(a, manifest.GetIndicators, gateway.Doc{ID: "listIndicators", Tag: tag, Summary: "List what can add to a score, and the tenant's lines"}, r.indicators)
+		rest.Register(a, manifest.GetIndicators, gateway.Doc{ID: "listIndicators", Tag: tag, Summary: "List what can add to a score, and the tenant's lines"}, r.indicators)
 		r.anomalyRoutes(a)
 		r.correctionRoutes(a)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/session"
@@ -64,11 +65,11 @@ type pageLink struct {
 }
 
 func (r routes) linkRoutes(a *gateway.API) {
-	gateway.Register(a, manifest.PostDevicesLink, gateway.Doc{
+	rest.Register(a, manifest.PostDevicesLink, gateway.Doc{
 		ID: "devicesLink", Tag: "Pages", Summary: "Get a link to My devices", Status: http.StatusCreated,
 		Description: "The page acts as this session, and closes when it ends.",
 	}, r.devicesLink)
-	gateway.Register(a, manifest.PostChoiceLink, gateway.Doc{
+	rest.Register(a, manifest.PostChoiceLink, gateway.Doc{
 		ID: "choiceLink", Tag: "Pages", Summary: "Get a link to the choice after a 409", Status: http.StatusCreated,
 		Description: "The page ends nothing. It sends the user to return_url with choice (continue or cancel), " +
 			"state, and replace_session_ids, comma-separated, to repeat the login with.",

@@ -3,6 +3,7 @@ package heartbeat
 
 import (
 	"context"
+	"net/http"
 	"time"
 
 	"sessionguard/shared/gateway"
@@ -48,18 +49,18 @@ func Routes(origin cloudfront.Origin) func(*gateway.API, gateway.Deps) {
 
 func (r routes) register(a *gateway.API) {
 	const answers = "401 means that the session is over. 503 means that it could not be checked: keep it and try again."
-	gateway.Register(a, manifest.PostHeartbeat, gateway.Doc{
+	gateway.Plain(a, manifest.PostHeartbeat, gateway.Doc{
 		ID: "heartbeat", Tag: "Sessions", Summary: "Check a session and keep it alive", Description: answers,
 	}, r.heartbeat)
-	gateway.Register(a, manifest.PostVerify, gateway.Doc{
+	gateway.Plain(a, manifest.PostVerify, gateway.Doc{
 		ID: "verifySession", Tag: "Sessions", Summary: "Check a client's session from your backend", Description: answers,
 	}, r.verify)
 }
 
-func (r routes) heartbeat(ctx context.Context, call *gateway.Call, in *struct{ Body *Report }) (*gateway.Reply[liveSession], error) {
+func (r routes) heartbeat(req *http.Request, call *gateway.Call, body *Report) (liveSession, error) {
 	var beat session.Beat
-	if in.Body != nil {
-		beat = in.Body.beat()
+	if body != nil {
+		beat = body.beat()
 	}
 	if !relayed(call) {
 		beat.UserAgent = call.UserAgent()
@@ -69,7 +70,7 @@ func (r routes) heartbeat(ctx context.Context, call *gateway.Call, in *struct{ B
 			beat.Address = call.Address
 		}
 	}
-	return r.hear(ctx, call.Session, beat)
+	return r.hear(req.Context(), call.Session, beat)
 }
 
 // relayed reports a heartbeat that a backend sends for a browser whose session
@@ -83,27 +84,27 @@ func (r Report) beat() session.Beat {
 	return session.Beat{Context: r.Context, Signals: r.Signals.Clean()}
 }
 
-func (r routes) verify(ctx context.Context, call *gateway.Call, in *struct{ Body verifyRequest }) (*gateway.Reply[liveSession], error) {
-	live, err := r.Sessions.CheckFor(ctx, call.Tenant, in.Body.Token)
+func (r routes) verify(req *http.Request, call *gateway.Call, body verifyRequest) (liveSession, error) {
+	live, err := r.Sessions.CheckFor(req.Context(), call.Tenant, body.Token)
 	if err != nil {
-		return nil, err
+		return liveSession{}, err
 	}
-	beat := in.Body.beat()
-	beat.Address, beat.UserAgent = in.Body.Address.Addr(), gateway.ClipUserAgent(in.Body.UserAgent)
-	if in.Body.Location != nil {
-		beat.Place = in.Body.Location.Clean()
+	beat := body.beat()
+	beat.Address, beat.UserAgent = body.Address.Addr(), gateway.ClipUserAgent(body.UserAgent)
+	if body.Location != nil {
+		beat.Place = body.Location.Clean()
 	}
-	return r.hear(ctx, live, beat)
+	return r.hear(req.Context(), live, beat)
 }
 
-func (r routes) hear(ctx context.Context, live session.Live, beat session.Beat) (*gateway.Reply[liveSession], error) {
+func (r routes) hear(ctx context.Context, live session.Live, beat session.Beat) (liveSession, error) {
 	live, err := r.Sessions.Hear(ctx, live, beat)
 	if err != nil {
-		return nil, err
+		return liveSession{}, err
 	}
-	return gateway.OK(liveSession{
+	return liveSession{
 		SessionID: live.ID, UserID: live.Account.UserID, Module: live.Slot.Module,
 		ExpiresAt: live.ExpiresAt(), IdleAt: live.Slot.Lapse(live.Tenant).At,
 		HeartbeatSeconds: int(live.Tenant.Policy.Heartbeat().Seconds()),
-	})
+	}, nil
 }

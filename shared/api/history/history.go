@@ -9,6 +9,7 @@ import (
 	"sessionguard/shared/audit"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 )
 
@@ -30,7 +31,7 @@ type routes struct{ gateway.Deps }
 
 // Routes adds the function's route to an API.
 func Routes(a *gateway.API, d gateway.Deps) {
-	gateway.Register(a, manifest.GetHistory, gateway.Doc{ID: "auditHistory", Tag: "Audit", Summary: "List audit events, newest first"}, routes{d}.history)
+	rest.Register(a, manifest.GetHistory, gateway.Doc{ID: "auditHistory", Tag: "Audit", Summary: "List audit events, newest first"}, routes{d}.history)
 }
 
 func (r routes) history(ctx context.Context, call *gateway.Call, in *historyQuery) (*gateway.Reply[auditHistory], error) {

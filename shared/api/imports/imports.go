@@ -7,6 +7,7 @@ import (
 
 	"sessionguard/shared/backfill"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/place"
 	"sessionguard/shared/risk/stored"
@@ -56,7 +57,7 @@ func (b ImportBatch) Histories() []backfill.History {
 func Routes(locate stored.Locate) func(*gateway.API, gateway.Deps) {
 	return func(a *gateway.API, d gateway.Deps) {
 		importer := backfill.Importer{Store: d.Store, Tenants: d.Tenants, Now: d.Now, Locate: locate}
-		gateway.Register(a, manifest.PostImport, gateway.Doc{
+		rest.Register(a, manifest.PostImport, gateway.Doc{
 			ID: "importLogins", Tag: "Detection", Summary: "Teach users' devices and places from earlier logins",
 			Description: "It is safe to repeat, and causes no session, strike, anomaly or mail. sessionguard import calls it.",
 		}, func(ctx context.Context, call *gateway.Call, in *struct{ Body ImportBatch }) (*gateway.Reply[backfill.ImportTally], error) {

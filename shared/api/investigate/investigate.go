@@ -8,6 +8,7 @@ import (
 	"sessionguard/shared/api/view"
 	"sessionguard/shared/column"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/graph"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/query"
@@ -31,12 +32,12 @@ func With(backend search.Backend) func(*gateway.API, gateway.Deps) {
 		doc := func(id, summary string) gateway.Doc {
 			return gateway.Doc{ID: id, Tag: "Investigation", Summary: summary}
 		}
-		gateway.Register(a, manifest.GetSessions, doc("listSessions", "Search sessions, live and ended, newest first"), r.list)
-		gateway.Register(a, manifest.GetAggregates, doc("aggregateSessions", "Count sessions by time, band, country, ISP, brand, indicator and anomaly"), r.aggregate)
-		gateway.Register(a, manifest.GetFields, doc("describeSessionFields", "Describe the columns and the query language"), r.fields)
-		gateway.Register(a, manifest.GetSession, doc("getSession", "Read one session"), r.get)
-		gateway.Register(a, manifest.GetTimeline, doc("getSessionTimeline", "List what happened to a session, oldest first"), r.timeline)
-		gateway.Register(a, manifest.GetGraph, doc("getRelationGraph", "Relate users, devices and places through their sessions"), r.graph)
+		rest.Register(a, manifest.GetSessions, doc("listSessions", "Search sessions, live and ended, newest first"), r.list)
+		rest.Register(a, manifest.GetAggregates, doc("aggregateSessions", "Count sessions by time, band, country, ISP, brand, indicator and anomaly"), r.aggregate)
+		rest.Register(a, manifest.GetFields, doc("describeSessionFields", "Describe the columns and the query language"), r.fields)
+		rest.Register(a, manifest.GetSession, doc("getSession", "Read one session"), r.get)
+		rest.Register(a, manifest.GetTimeline, doc("getSessionTimeline", "List what happened to a session, oldest first"), r.timeline)
+		rest.Register(a, manifest.GetGraph, doc("getRelationGraph", "Relate users, devices and places through their sessions"), r.graph)
 	}
 }
 

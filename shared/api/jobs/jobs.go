@@ -13,6 +13,7 @@ import (
 	"sessionguard/shared/bulk"
 	"sessionguard/shared/export"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/job"
 	"sessionguard/shared/manifest"
 )
@@ -69,8 +70,8 @@ type routes struct {
 func Routes(files blob.Store) func(*gateway.API, gateway.Deps) {
 	return func(a *gateway.API, d gateway.Deps) {
 		r := routes{d, job.Board{Store: d.Store, Now: d.Now}, files}
-		gateway.Register(a, manifest.GetJob, gateway.Doc{ID: "getJob", Tag: "Jobs", Summary: "Read a job's progress, and an export's link", AnyTenant: true}, r.get)
-		gateway.Register(a, manifest.GetJobs, gateway.Doc{
+		rest.Register(a, manifest.GetJob, gateway.Doc{ID: "getJob", Tag: "Jobs", Summary: "Read a job's progress, and an export's link", AnyTenant: true}, r.get)
+		rest.Register(a, manifest.GetJobs, gateway.Doc{
 			ID: "listJobs", Tag: "Jobs", Summary: "List the last 30 days' jobs, newest first", AnyTenant: true,
 			Description: "A superadmin who names no tenant gets the jobs that span all tenants.",
 		}, r.list)

@@ -11,6 +11,7 @@ import (
 	"sessionguard/shared/export"
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/job"
 	"sessionguard/shared/keys"
 	"sessionguard/shared/manifest"
@@ -40,10 +41,10 @@ func (r routes) startRoutes(a *gateway.API) {
 	doc := func(id, tag, summary string) gateway.Doc {
 		return gateway.Doc{ID: id, Tag: tag, Summary: summary, Status: http.StatusAccepted}
 	}
-	gateway.Register(a, manifest.PostExport, doc("startExport", "Jobs", "Export sessions or audit history"), r.export)
-	gateway.Register(a, manifest.PostExportUser, doc("exportUser", "Users", "Export all that is kept about a user, as JSON"), r.exportUser)
-	gateway.Register(a, manifest.PostEraseUser, doc("eraseUser", "Users", "End a user's sessions and erase all that is kept about them"), r.erase)
-	gateway.Register(a, manifest.PostApplyRetention, doc("applyRetention", "Policy", "Remove sessions and events that are older than the retention settings"), r.applyRetention)
+	rest.Register(a, manifest.PostExport, doc("startExport", "Jobs", "Export sessions or audit history"), r.export)
+	rest.Register(a, manifest.PostExportUser, doc("exportUser", "Users", "Export all that is kept about a user, as JSON"), r.exportUser)
+	rest.Register(a, manifest.PostEraseUser, doc("eraseUser", "Users", "End a user's sessions and erase all that is kept about them"), r.erase)
+	rest.Register(a, manifest.PostApplyRetention, doc("applyRetention", "Policy", "Remove sessions and events that are older than the retention settings"), r.applyRetention)
 }
 
 func started(j job.Job, err error) (*gateway.Reply[jobStarted], error) {

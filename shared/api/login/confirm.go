@@ -1,7 +1,6 @@
 package login
 
 import (
-	"context"
 	"errors"
 	"net/http"
 	"reflect"
@@ -15,11 +14,6 @@ type confirmRequest struct {
 	Replace []string `json:"replace_session_ids,omitempty" maxItems:"40" doc:"Sessions from a 409 that the user chose to close, besides those that the login named."`
 }
 
-type confirmInput struct {
-	ID   string `path:"id"`
-	Body *confirmRequest
-}
-
 type confirmation struct {
 	Status    string `json:"status" enum:"confirmed"`
 	SessionID string `json:"session_id"`
@@ -27,7 +21,7 @@ type confirmation struct {
 }
 
 func (r routes) confirmRoute(a *gateway.API) {
-	gateway.Register(a, manifest.PostConfirm, gateway.Doc{
+	gateway.Plain(a, manifest.PostConfirm, gateway.Doc{
 		ID: "confirmSession", Tag: "Sessions", Summary: "Make a challenged session live",
 		Description: "Call it once the user has passed your second factor. The cap is checked now, so it can answer 409 session_limit. " +
 			"A challenge that has expired, or never was one, is 409 not_challenged.",
@@ -35,17 +29,17 @@ func (r routes) confirmRoute(a *gateway.API) {
 	}, r.confirm)
 }
 
-func (r routes) confirm(ctx context.Context, call *gateway.Call, in *confirmInput) (*gateway.Reply[confirmation], error) {
+func (r routes) confirm(req *http.Request, call *gateway.Call, body *confirmRequest) (confirmation, error) {
 	var replace []string
-	if in.Body != nil {
-		replace = in.Body.Replace
+	if body != nil {
+		replace = body.Replace
 	}
-	record, err := r.Sessions.Confirm(ctx, call.Tenant, in.ID, replace, call.Actor)
+	record, err := r.Sessions.Confirm(req.Context(), call.Tenant, req.PathValue("id"), replace, call.Actor)
 	if limit, ok := errors.AsType[*session.LimitError](err); ok {
-		return nil, refusal(limit)
+		return confirmation{}, refusal(limit)
 	}
 	if err != nil {
-		return nil, err
+		return confirmation{}, err
 	}
-	return gateway.OK(confirmation{"confirmed", record.ID, record.UserID})
+	return confirmation{"confirmed", record.ID, record.UserID}, nil
 }

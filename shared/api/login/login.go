@@ -3,7 +3,6 @@ package login
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"net/http"
 	"reflect"
@@ -23,7 +22,7 @@ import (
 )
 
 type loginRequest struct {
-	DeviceID   gateway.ID `json:"device_id" doc:"Random, made once and kept by the client. No answer shows it."`
+	DeviceID   gateway.ID `json:"device_id" minLength:"1" maxLength:"256" doc:"Random, made once and kept by the client. No answer shows it."`
 	DeviceType string     `json:"device_type,omitempty" enum:"ios,android,web,desktop,ussd,api"`
 	OSVersion  string     `json:"os_version,omitempty" maxLength:"64"`
 	AppVersion string     `json:"app_version,omitempty" maxLength:"64"`
@@ -34,7 +33,7 @@ type loginRequest struct {
 	Signals    signal.Set `json:"signals,omitzero"`
 	Replace    []string   `json:"replace_session_ids,omitempty" maxItems:"40" doc:"Sessions from a 409 that the user chose to close."`
 
-	UserID    gateway.ID      `json:"user_id,omitempty" doc:"Required with an API key. This and the fields below are refused with a provider token."`
+	UserID    gateway.ID      `json:"user_id,omitempty" minLength:"1" maxLength:"256" doc:"Required with an API key. This and the fields below are refused with a provider token."`
 	Email     gateway.Email   `json:"email,omitempty" doc:"API key only."`
 	Name      string          `json:"name,omitempty" maxLength:"256" doc:"API key only."`
 	UserGroup string          `json:"user_group,omitempty" maxLength:"64" doc:"API key only."`
@@ -75,7 +74,7 @@ func Routes(locate stored.Locate, origin cloudfront.Origin) func(*gateway.API, g
 }
 
 func (r routes) loginRoute(a *gateway.API) {
-	gateway.Register(a, manifest.PostLogin, gateway.Doc{
+	gateway.Plain(a, manifest.PostLogin, gateway.Doc{
 		ID: "login", Tag: "Sessions", Summary: "Open a session", Status: http.StatusCreated,
 		Description: "Call it once your identity provider has said who the user is. " +
 			"At the cap it answers 409 session_limit; repeat it with replace_session_ids. " +
@@ -84,23 +83,23 @@ func (r routes) loginRoute(a *gateway.API) {
 	}, r.login)
 }
 
-func (r routes) login(ctx context.Context, call *gateway.Call, in *struct{ Body loginRequest }) (*gateway.Reply[loginGrant], error) {
-	l, err := in.Body.login(call, r.origin)
+func (r routes) login(req *http.Request, call *gateway.Call, body loginRequest) (loginGrant, error) {
+	l, err := body.login(call, r.origin)
 	if err != nil {
-		return nil, err
+		return loginGrant{}, err
 	}
 	l.Screen = r.screen
-	grant, err := r.Sessions.Login(ctx, l)
+	grant, err := r.Sessions.Login(req.Context(), l)
 	if limit, ok := errors.AsType[*session.LimitError](err); ok {
-		return nil, refusal(limit)
+		return loginGrant{}, refusal(limit)
 	}
 	if err != nil {
-		return nil, err
+		return loginGrant{}, err
 	}
-	return gateway.OK(loginGrant{
+	return loginGrant{
 		SessionID: grant.Record.ID, Token: grant.Token, ExpiresAt: grant.ExpiresAt,
 		HeartbeatSeconds: int(grant.Heartbeat.Seconds()), Decision: string(cmp.Or(grant.Record.Decision, session.Allow)),
-	})
+	}, nil
 }
 
 func refusal(limit *session.LimitError) error {

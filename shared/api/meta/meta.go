@@ -7,6 +7,7 @@ import (
 	"net/http"
 
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 )
 
@@ -22,7 +23,7 @@ type health struct {
 
 // Routes adds the function's routes to an API.
 func Routes(a *gateway.API, d gateway.Deps) {
-	gateway.Register(a, manifest.GetHealth, gateway.Doc{ID: "health", Tag: "Service", Summary: "Check that the API answers"},
+	rest.Register(a, manifest.GetHealth, gateway.Doc{ID: "health", Tag: "Service", Summary: "Check that the API answers"},
 		func(context.Context, *gateway.Call, *struct{}) (*gateway.Reply[health], error) {
 			return gateway.OK(health{"ok"})
 		})

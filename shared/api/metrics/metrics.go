@@ -17,6 +17,7 @@ import (
 
 	"sessionguard/shared/census"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/indicator"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/session"
@@ -46,11 +47,11 @@ type routes struct {
 
 // Routes adds the function's route to an API.
 func Routes(a *gateway.API, d gateway.Deps) {
-	gateway.Register(a, manifest.GetMetrics, gateway.Doc{
+	rest.Register(a, manifest.GetMetrics, gateway.Doc{
 		ID: "metrics", Tag: "Operations", Summary: "Read the metrics, as Prometheus text", AnyTenant: true,
 		Description: "A superadmin who names no tenant gets all of them.",
 	}, routes{d, census.New(d.Store, d.Tenants, d.Now)}.metrics)
-	a.OpenAPI().Paths[manifest.GetMetrics.Path].Get.Responses["200"] = &huma.Response{
+	rest.OpenAPI(a).Paths[manifest.GetMetrics.Path].Get.Responses["200"] = &huma.Response{
 		Description: "OK", Content: map[string]*huma.MediaType{"text/plain": {Schema: &huma.Schema{Type: huma.TypeString}}},
 	}
 }

@@ -4,10 +4,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/danielgtaylor/huma/v2"
-
-	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/paging"
 	"sessionguard/shared/pin"
@@ -72,22 +70,22 @@ func list(page paging.Page[pin.Staff], err error) (*gateway.Reply[staffList], er
 
 func (r *routes) adminRoutes(a *gateway.API) {
 	doc := func(id, summary string) gateway.Doc { return gateway.Doc{ID: id, Tag: "Staff", Summary: summary} }
-	gateway.Register(a, manifest.PutPIN, doc("setPIN", "Set a PIN, which also lifts a lock"), r.set)
+	rest.Register(a, manifest.PutPIN, doc("setPIN", "Set a PIN, which also lifts a lock"), r.set)
 	r.settings = describeBody[pinSetting](a, manifest.PutPIN)
-	gateway.Register(a, manifest.DeletePIN, doc("removePIN", "Remove a member of staff and their PIN"), r.remove)
-	gateway.Register(a, manifest.PostUnlock, doc("unlockStaff", "Lift a lock and reset the count"),
+	rest.Register(a, manifest.DeletePIN, doc("removePIN", "Remove a member of staff and their PIN"), r.remove)
+	rest.Register(a, manifest.PostUnlock, doc("unlockStaff", "Lift a lock and reset the count"),
 		func(ctx context.Context, call *gateway.Call, in *staffPath) (*gateway.Reply[staffStatus], error) {
 			return status(r.desk.Unlock(ctx, call.Tenant, string(in.StaffID), call.Actor))
 		})
-	gateway.Register(a, manifest.GetStaff, doc("getStaff", "Read a member of staff"),
+	rest.Register(a, manifest.GetStaff, doc("getStaff", "Read a member of staff"),
 		func(ctx context.Context, call *gateway.Call, in *staffPath) (*gateway.Reply[staffStatus], error) {
 			return status(r.desk.Get(ctx, call.Tenant, string(in.StaffID)))
 		})
-	gateway.Register(a, manifest.GetStaffList, doc("listStaff", "List staff, the latest added first"),
+	rest.Register(a, manifest.GetStaffList, doc("listStaff", "List staff, the latest added first"),
 		func(ctx context.Context, call *gateway.Call, in *gateway.Paged) (*gateway.Reply[staffList], error) {
 			return list(r.desk.List(ctx, call.Tenant, in.Page()))
 		})
-	gateway.Register(a, manifest.GetStaffLocks, doc("listPINLocks", "List the staff who are locked now"),
+	rest.Register(a, manifest.GetStaffLocks, doc("listPINLocks", "List the staff who are locked now"),
 		func(ctx context.Context, call *gateway.Call, in *gateway.Paged) (*gateway.Reply[staffList], error) {
 			return list(r.desk.Locks(ctx, call.Tenant, in.Page()))
 		})
@@ -97,9 +95,6 @@ func (r *routes) set(ctx context.Context, call *gateway.Call, in *setInput) (*ga
 	body, err := r.settings.read(in.RawBody)
 	if err != nil {
 		return nil, err
-	}
-	if body.Email != nil && body.Email.Resolve(nil, &huma.PathBuffer{}) != nil {
-		return nil, fault.Invalid("email", "must be one mail address, like name@example.com")
 	}
 	return status(r.desk.SetPIN(ctx, call.Tenant, string(in.StaffID), body.PIN, func(p *pin.Profile) {
 		for field, given := range map[*string]*string{

@@ -10,6 +10,7 @@ import (
 
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 )
 
@@ -22,7 +23,7 @@ type pinBody[T any] struct {
 
 // describeBody makes T the documented body of a route that was registered with a raw one.
 func describeBody[T any](a *gateway.API, route *manifest.Route) pinBody[T] {
-	registry, path := a.OpenAPI().Components.Schemas, a.OpenAPI().Paths[route.Path]
+	registry, path := rest.OpenAPI(a).Components.Schemas, rest.OpenAPI(a).Paths[route.Path]
 	op := path.Post
 	if route.Method == http.MethodPut {
 		op = path.Put
@@ -48,5 +49,5 @@ func (b pinBody[T]) read(raw []byte) (body T, err error) {
 	if len(result.Errors) > 0 || json.Unmarshal(raw, &body) != nil {
 		return body, huma.NewError(http.StatusBadRequest, "The body does not fit the schema.", result.Errors...)
 	}
-	return body, nil
+	return body, gateway.CheckFields(&body)
 }

@@ -11,6 +11,7 @@ import (
 
 	"sessionguard/shared/fault"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 	"sessionguard/shared/pin"
 	"sessionguard/shared/secret"
@@ -49,7 +50,7 @@ type routes struct {
 func Routes(peppers *secret.Ring, hasher pin.Hasher) func(*gateway.API, gateway.Deps) {
 	return func(a *gateway.API, d gateway.Deps) {
 		r := &routes{desk: pin.Desk{Store: d.Store, Tenants: d.Tenants, Now: d.Now, Peppers: peppers, Hasher: hasher}}
-		gateway.Register(a, manifest.PostValidatePIN, gateway.Doc{
+		rest.Register(a, manifest.PostValidatePIN, gateway.Doc{
 			ID: "validatePIN", Tag: "Staff", Summary: "Check a staff member's PIN",
 			Description: "In order: 429 rate_limited, 400, 404, 403 pin_locked, then 200 or 401 wrong_pin. The last wrong PIN answers 403.",
 			Answers:     map[int]reflect.Type{http.StatusUnauthorized: reflect.TypeFor[wrongPIN](), http.StatusForbidden: reflect.TypeFor[lockedPIN]()},
@@ -72,15 +73,11 @@ func (r *routes) validate(ctx context.Context, call *gateway.Call, in *struct{ R
 	}
 
 	body, err := r.attempts.read(in.RawBody)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case len(body.StaffID) > 256:
-		return nil, fault.Invalid("staff_id", "must be at most 256 bytes")
-	case body.Address != "" && call.Kind != manifest.Key:
+	}
+	if body.Address != "" && call.Kind != manifest.Key {
 		return nil, fault.Invalid("ip_address", "only an API key may state this")
-	case body.Address != "" && !body.Address.Addr().IsValid():
-		return nil, fault.Invalid("ip_address", "must be an IPv4 or IPv6 address")
 	}
 
 	s, err := r.desk.Validate(ctx, pin.Attempt{Tenant: call.Tenant, StaffID: string(body.StaffID), PIN: body.PIN, From: from, Actor: call.Actor})

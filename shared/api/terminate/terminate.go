@@ -6,6 +6,7 @@ import (
 
 	"sessionguard/shared/api/view"
 	"sessionguard/shared/gateway"
+	"sessionguard/shared/gateway/rest"
 	"sessionguard/shared/manifest"
 )
 
@@ -18,12 +19,12 @@ type routes struct{ gateway.Deps }
 // Routes adds the function's routes to an API.
 func Routes(a *gateway.API, d gateway.Deps) {
 	r := routes{d}
-	gateway.Register(a, manifest.PostLogout, gateway.Doc{ID: "logout", Tag: "Sessions", Summary: "End this session"}, r.logout)
-	gateway.Register(a, manifest.PostTerminate, gateway.Doc{
+	rest.Register(a, manifest.PostLogout, gateway.Doc{ID: "logout", Tag: "Sessions", Summary: "End this session"}, r.logout)
+	rest.Register(a, manifest.PostTerminate, gateway.Doc{
 		ID: "terminateSession", Tag: "Sessions", Summary: "End one of your sessions",
 		Description: "The provider token that opened it cannot open another.",
 	}, r.one)
-	gateway.Register(a, manifest.PostTerminateOthers, gateway.Doc{
+	rest.Register(a, manifest.PostTerminateOthers, gateway.Doc{
 		ID: "terminateOthers", Tag: "Sessions", Summary: "End all your other sessions",
 		Description: "No provider token issued before now can open another.",
 	}, r.others)
