@@ -61,6 +61,15 @@ func TestBadInputNamesItsCauseAndWritesNothing(t *testing.T) {
 	tn.Call("GET /v1/nothing", nil).Want(404, "code", "not_found")
 }
 
+func TestOfARepeatedMemberOnlyTheLastCounts(t *testing.T) {
+	tn, _ := spied(t, localstack.Options{})
+	long := strings.Repeat("x", 5000)
+	id := tn.Call("POST /v1/login", `{"user_id":"u","device_id":"d","module_scope":"`+long+`","module_scope":null,"location":{"asn":4294967295}}`).Want(201).Text("session_id")
+	tn.Call("GET /v1/admin/sessions/"+id, nil).Want(200, "module_scope", "", "asn", 4294967295)
+	tn.Call("POST /v1/admin/sessions/"+id+"/verdict", `{"verdict":"legitimate","note":"`+long+`","note":null}`).Want(200)
+	tn.Call("GET /v1/admin/sessions/"+id, nil).Want(200, "verdict", "legitimate", "verdict_note", "")
+}
+
 func TestCORSFollowsTheTenantsList(t *testing.T) {
 	localtest.Each(t, func(t *testing.T, tn *Tenant) {
 		const app = "https://app.example.com"

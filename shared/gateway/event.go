@@ -20,11 +20,8 @@ import (
 	"sessionguard/shared/fault"
 )
 
-// Limits on a request's body.
-const (
-	MaxBody  = 64 << 10
-	maxDepth = 16
-)
+// MaxBody is the most bytes that a request's body has.
+const MaxBody = 64 << 10
 
 func headersOf(event events.APIGatewayV2HTTPRequest) http.Header {
 	h := make(http.Header, len(event.Headers)+1)
@@ -49,30 +46,6 @@ func bodyOf(event events.APIGatewayV2HTTPRequest) ([]byte, error) {
 		return nil, fault.New(fault.TooLarge, "body_too_large", fmt.Sprintf("The body is too large: the limit is %d KB.", MaxBody>>10))
 	}
 	return body, nil
-}
-
-// checkJSON refuses what the decoder would accept at a cost, or would silently
-// change: it turns every invalid byte into U+FFFD, making different ids equal.
-func checkJSON(body []byte) error {
-	if !utf8.Valid(body) {
-		return fault.Invalid("body", "not valid UTF-8")
-	}
-	depth, quoted := 0, false
-	for i := 0; i < len(body); i++ {
-		switch c := body[i]; {
-		case quoted && c == '\\':
-			i++
-		case c == '"':
-			quoted = !quoted
-		case !quoted && (c == '{' || c == '['):
-			if depth++; depth > maxDepth {
-				return fault.Invalid("body", "nested more than %d levels deep", maxDepth)
-			}
-		case !quoted && (c == '}' || c == ']'):
-			depth--
-		}
-	}
-	return nil
 }
 
 // checkQuery refuses a broken pair, because dropping it would drop a filter.

@@ -8,8 +8,10 @@
 package gateway
 
 import (
+	"bytes"
 	"context"
 	"fmt"
+	"io"
 	"net/http"
 	"net/netip"
 	"runtime/debug"
@@ -124,6 +126,8 @@ func (a *API) serve(ctx context.Context, w http.ResponseWriter, event events.API
 		if err := checkJSON(body); err != nil {
 			return err
 		}
+		body = withoutRepeats(body)
+		r.Body, r.ContentLength = io.NopCloser(bytes.NewReader(body)), int64(len(body))
 		// curl -d and fetch both mislabel JSON by default. No cookie is read
 		// here, so a form on another site gains nothing from this.
 		r.Header.Set("Content-Type", "application/json")
