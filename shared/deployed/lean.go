@@ -14,10 +14,12 @@ import (
 func leanDynamo(o *dynamodb.Options) {
 	o.EndpointResolverV2 = &oneEndpoint{rules: o.EndpointResolverV2}
 	o.APIOptions = append(o.APIOptions, func(stack *middleware.Stack) error {
-		// The first is a random id that only labels retries, and the second
-		// corrects a wrong clock. An SDK that renames them is only slower.
+		// A random id that labels retries, a cure for wrong clocks, and two records
+		// that nothing reads. An SDK that renames them is only slower.
 		_, _ = stack.Build.Remove("ClientRequestID")
 		_, _ = stack.Deserialize.Remove("RecordResponseTiming")
+		_, _ = stack.Deserialize.Remove("AddRawResponseToMetadata")
+		_, _ = stack.Deserialize.Remove("RequestResponseLogger")
 		return nil
 	})
 }

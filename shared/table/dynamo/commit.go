@@ -64,8 +64,8 @@ func (t *transactionTries) RetryDelay(attempt int, err error) (time.Duration, er
 // action keeps a Put a Put and asks for no old values, so that a role with
 // only dynamodb:PutItem can append to the audit trail and do nothing else there.
 func (s *Store) action(w table.Write) (types.TransactWriteItem, error) {
-	expr, err := expressions(w)
-	name, cond, names, values := new(s.names.Of(w.In)), expr.Condition(), expr.Names(), expr.Values()
+	expr, err := spell(w)
+	name, cond, names, values := new(s.names.Of(w.In)), expr.condition, expr.names, expr.values
 	var action types.TransactWriteItem
 	switch w.Action {
 	case table.Put:
@@ -75,7 +75,7 @@ func (s *Store) action(w table.Write) (types.TransactWriteItem, error) {
 		}
 	case table.Update:
 		action.Update = &types.Update{
-			TableName: name, Key: encode(w.Key, nil), UpdateExpression: expr.Update(),
+			TableName: name, Key: encode(w.Key, nil), UpdateExpression: expr.update,
 			ConditionExpression: cond, ExpressionAttributeNames: names, ExpressionAttributeValues: values,
 		}
 	case table.Delete:

@@ -30,10 +30,20 @@ func keyCondition(q table.Query) (expression.Expression, error) {
 	return expression.NewBuilder().WithKeyCondition(cond).Build()
 }
 
-// expressions returns a write's condition and update, either of which can be nil.
-func expressions(w table.Write) (expression.Expression, error) {
-	if w.If.Test == table.Always && w.Action != table.Update {
-		return expression.Expression{}, nil
+// spelled is a write's condition and update, either of which can be nil.
+type spelled struct {
+	condition, update *string
+	names             map[string]string
+	values            attributes
+}
+
+func spell(w table.Write) (spelled, error) {
+	switch {
+	case w.Action != table.Update && w.If.Test == table.Always:
+		return spelled{}, nil
+	case w.Action != table.Update && w.If.Test == table.Equal:
+		// What the builder would give. Every heartbeat that writes comes this way.
+		return spelled{condition: new("#0 = :0"), names: map[string]string{"#0": w.If.Attr}, values: attributes{":0": encodeValue(w.If.Value)}}, nil
 	}
 	builder := expression.NewBuilder()
 	if w.If.Test != table.Always {
@@ -42,7 +52,8 @@ func expressions(w table.Write) (expression.Expression, error) {
 	if w.Action == table.Update {
 		builder = builder.WithUpdate(update(w))
 	}
-	return builder.Build()
+	built, err := builder.Build()
+	return spelled{built.Condition(), built.Update(), built.Names(), built.Values()}, err
 }
 
 func condition(c table.Cond) expression.ConditionBuilder {
