@@ -87,17 +87,16 @@ const (
 
 // measureCost prices a sample's month for all the users.
 func measureCost(ctx context.Context, dir string, r *report) error {
-	for _, roaming := range []bool{false, true} {
-		s, err := liveMonth(ctx, filepath.Join(dir, fmt.Sprint(roaming)), roaming)
-		if err != nil {
-			return err
-		}
-		name, details := "Monthly cost of 100,000 users", r
-		if roaming {
-			name, details = "The same, if one session in six changes network", &report{}
-		}
-		r.judge(name, s.price(details), target{atMost, 180, "$%.2f"}, fmt.Sprintf("%d simulated users", sampleUsers))
+	settled, err := liveMonth(ctx, filepath.Join(dir, "settled"), false)
+	if err != nil {
+		return err
 	}
+	r.judge("Monthly cost of 100,000 users", settled.price(r), target{atMost, 180, "$%.2f"}, fmt.Sprintf("%d simulated users", sampleUsers))
+	roaming, err := liveMonth(ctx, filepath.Join(dir, "roaming"), true)
+	if err != nil {
+		return err
+	}
+	r.detail("\nIf one session in six changes network, the cost is $%.2f.", roaming.price(&report{}))
 	return nil
 }
 

@@ -16,7 +16,8 @@ import (
 
 // measureFunctions compares the real binaries of heartbeat and login with the floor.
 func measureFunctions(ctx context.Context, dir string, r *report) error {
-	if err := lambdarun.BuildPackages(ctx, dir, "sessionguard/bench/floor", "sessionguard/functions/heartbeat", "sessionguard/functions/login"); err != nil {
+	if err := lambdarun.BuildPackages(ctx, dir, "sessionguard/bench/floor", "sessionguard/bench/twocalls",
+		"sessionguard/functions/heartbeat", "sessionguard/functions/login"); err != nil {
 		return err
 	}
 	p, err := startProduct(ctx, localstack.Options{Data: dir, NoSync: true, Rewind: beatEvery})
@@ -37,6 +38,8 @@ func measureFunctions(ctx context.Context, dir string, r *report) error {
 	floor.event = func() ([]byte, error) { return eventOf(manifest.PostHeartbeat, quiet, token, "") }
 	// No target uses this side. It shows how much of a ratio is owed to those settings.
 	tuned := &side{name: "floor with the same runtime settings", binary: "floor", event: floor.event, env: append(settingsOf(manifest.Heartbeat), floor.env...)}
+	// Nor this one. It shows how much of a heartbeat that writes is the SDK's second call.
+	twoCalls := &side{name: "floor that also writes", binary: "twocalls", event: floor.event, env: floor.env, writes: 1}
 	writing := &side{name: "heartbeat that writes", binary: "heartbeat", env: settingsOf(manifest.Heartbeat), event: floor.event, writes: 1}
 	reading := &side{name: "heartbeat that only reads", binary: "heartbeat", env: settingsOf(manifest.Heartbeat), event: p.recentHeartbeat(ctx)}
 	login, err := p.loginAfter(ctx, 2, loginsEach)
@@ -51,7 +54,7 @@ func measureFunctions(ctx context.Context, dir string, r *report) error {
 	e := &endpoint{store: p.Store}
 	server := httptest.NewServer(e)
 	defer server.Close()
-	sides := []*side{floor, tuned, reading, writing, login, veteran}
+	sides := []*side{floor, tuned, twoCalls, reading, writing, login, veteran}
 	if err := (rig{dir, e, lambdaEnv(server.URL)}).measure(ctx, sides); err != nil {
 		return err
 	}
