@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
+	"sync"
 
 	"sessionguard/shared/mail"
 	"sessionguard/shared/manifest"
@@ -34,8 +36,19 @@ func openFile(dir, name string, opts Options) (*bolt.DB, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, fmt.Errorf("creating the data directory: %w", err)
 	}
+	if !opts.NoSync {
+		spareProcessor()
+	}
 	return bolt.Open(filepath.Join(dir, name), bolt.Options{NoSync: opts.NoSync})
 }
+
+// spareProcessor is for the writer. The runtime takes milliseconds to notice that
+// it is waiting in fsync, and until then requests have one CPU fewer.
+var spareProcessor = sync.OnceFunc(func() {
+	if os.Getenv("GOMAXPROCS") == "" {
+		runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 1)
+	}
+})
 
 type local struct{ *runner }
 
