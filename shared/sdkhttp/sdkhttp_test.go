@@ -26,7 +26,7 @@ func TestABodyThatTheSDKHasClosedEndsCleanly(t *testing.T) {
 			t.Fatal(err)
 		}
 		request.URL.Host, request.ContentLength = "127.0.0.1", int64(size)
-		if _, _, err := smithyhttp.NewClientHandler(client).Handle(t.Context(), request); err != nil || sent.String() != text {
+		if _, _, err := smithyhttp.NewClientHandlerWithOptions(client).Handle(t.Context(), request); err != nil || sent.String() != text {
 			t.Fatalf("%d bytes: sent %d, %v", size, sent.Len(), err)
 		}
 		if more, err := io.Copy(io.Discard, body); more != 0 || err != nil {
