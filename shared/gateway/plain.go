@@ -48,10 +48,6 @@ func Plain[B, O any](a *API, route *manifest.Route, doc Doc, handle func(*http.R
 	a.Add(route, doc, func() http.HandlerFunc { return serve })
 }
 
-// exactNames keeps a member that the check took for unknown from filling a
-// field whose name differs only in case.
-var exactNames = json.JoinOptions(jsonv1.DefaultOptionsV1(), json.MatchCaseInsensitiveNames(false))
-
 func readBody[B any](from io.Reader) (body B, err error) {
 	want := reflect.TypeFor[B]()
 	text, err := io.ReadAll(from)
@@ -62,13 +58,13 @@ func readBody[B any](from io.Reader) (body B, err error) {
 		return body, new(NewProblem(http.StatusBadRequest, "invalid_request", "request body is required"))
 	}
 	var parsed any
-	if err := json.Unmarshal(text, &parsed, exactNames); err != nil {
+	if err := jsonv1.Unmarshal(text, &parsed); err != nil {
 		return body, Flawed([]shape.Flaw{{Cause: err.Error()}})
 	}
 	if flaws := shape.Check(parsed, want); flaws != nil {
 		return body, Flawed(flaws)
 	}
-	if err := json.Unmarshal(text, &body, exactNames); err != nil {
+	if err := jsonv1.Unmarshal(text, &body); err != nil {
 		return body, Flawed([]shape.Flaw{{Cause: err.Error()}})
 	}
 	return body, CheckFields(&body)

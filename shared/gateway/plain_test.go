@@ -35,12 +35,15 @@ func TestFieldsAreCheckedWhereverTheyAre(t *testing.T) {
 	}
 }
 
-func TestAnUnknownMemberFillsNoField(t *testing.T) {
+func TestAMemberInAnotherCaseIsReadAndHeldToItsLimit(t *testing.T) {
 	type open struct {
 		_     struct{} `additionalProperties:"true"`
 		Brand string   `json:"brand,omitempty" maxLength:"2"`
 	}
-	if body, err := readBody[open](strings.NewReader(`{"BRAND":"too long"}`)); err != nil || body.Brand != "" {
+	if body, err := readBody[open](strings.NewReader(`{"Brand":"LG","later":"too long","":1}`)); err != nil || body.Brand != "LG" {
 		t.Errorf("got %+v, %v", body, err)
+	}
+	if _, err := readBody[open](strings.NewReader(`{"BRAND":"too long"}`)); err == nil || err.Error() != "BRAND: expected length <= 2" {
+		t.Errorf("got %v", err)
 	}
 }

@@ -137,7 +137,8 @@ func compiled(pattern string) *regexp.Regexp {
 // object takes null for an absent member, unless the member is required.
 func (c *checker) object(field string, members map[string]any, want reflect.Type) {
 	unknown, open := maps.Clone(members), false
-	for _, f := range reflect.VisibleFields(want) {
+	fields := reflect.VisibleFields(want)
+	for _, f := range fields {
 		if f.Anonymous || !f.IsExported() {
 			open = open || f.Tag.Get("additionalProperties") == "true"
 			continue
@@ -152,9 +153,16 @@ func (c *checker) object(field string, members map[string]any, want reflect.Type
 			c.value(Join(field, name), member, f.Type, f.Tag)
 		}
 	}
-	if !open {
-		for _, name := range slices.Sorted(maps.Keys(unknown)) {
+	for _, name := range slices.Sorted(maps.Keys(unknown)) {
+		if !open {
 			c.add(Join(field, name), validation.MsgUnexpectedProperty)
+			continue
+		}
+		// The decoder ignores case, so such a member fills a field. huma lets it by.
+		for _, f := range fields {
+			if known, _, _ := strings.Cut(f.Tag.Get("json"), ","); known != "" && strings.EqualFold(known, name) && unknown[name] != nil {
+				c.value(Join(field, name), unknown[name], f.Type, f.Tag)
+			}
 		}
 	}
 }
