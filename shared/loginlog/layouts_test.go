@@ -122,3 +122,9 @@ func TestARowWithoutItsEventIsALoginAndSaysSo(t *testing.T) {
 		t.Errorf("%+v", l.Summary)
 	}
 }
+
+func TestAVPNColumnMayHoldAnOutcome(t *testing.T) {
+	if l := read(t, "time,user,device,vpn\n2026-01-01T09:00:00Z,u,d,error\n2026-01-01T10:00:00Z,u,d,yes\n", Options{}); l.Logins != 2 {
+		t.Errorf("%+v", l.Summary)
+	}
+}

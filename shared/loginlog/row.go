@@ -160,7 +160,8 @@ func (c *cells) spot() spot {
 	s.asn, err = asn(c.value(fieldASN))
 	c.check(fieldASN, err)
 	if cell := c.value(fieldAnonymous); cell != "" {
-		s.anonymous, err = truth(cell)
+		// Some logs give the outcome of a check here, such as "error".
+		s.anonymous, err = succeeded(fieldSuccess, cell)
 		c.check(fieldAnonymous, err)
 	}
 	// NA is Namibia.
