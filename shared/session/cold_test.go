@@ -29,17 +29,20 @@ func (c *countedReads) GetMany(ctx context.Context, in table.Name, keys []table.
 	return c.Store.GetMany(ctx, in, keys)
 }
 
-func TestANewInstanceReadsTheSettingsAndTheAccountInOneCall(t *testing.T) {
-	ctx := t.Context()
+func storeWithTenant(t *testing.T) table.Store {
 	db, err := bolt.Open(filepath.Join(t.TempDir(), "db"), bolt.Options{NoSync: true})
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer db.Close()
-	if _, err := tenant.NewDirectory(db, clock.System).Ensure(ctx, "t", audit.Operator); err != nil {
+	t.Cleanup(func() { _ = db.Close() })
+	if _, err := tenant.NewDirectory(db, clock.System).Ensure(t.Context(), "t", audit.Operator); err != nil {
 		t.Fatal(err)
 	}
-	store := &countedReads{Store: db}
+	return db
+}
+
+func TestANewInstanceReadsTheSettingsAndTheAccountInOneCall(t *testing.T) {
+	ctx, store := t.Context(), &countedReads{Store: storeWithTenant(t)}
 	cold := func() *session.Registry {
 		store.reads = 0
 		return session.NewRegistry(store, tenant.NewDirectory(store, clock.System), clock.System)

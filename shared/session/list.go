@@ -125,17 +125,45 @@ func (r *Registry) Refresh(ctx context.Context, tenantID string, records []Recor
 		return err
 	}
 	now := r.now()
+	var gone []*Record
 	for i, record := range open {
 		doc, err := table.Decode[Account](items[i])
 		if err != nil {
 			return err
 		}
-		// With no slot, it ended after the record was read, and was live until then.
-		if s, held := doc.Value.Slot(record.ID); held {
-			record.LastSeen = s.Seen.Time()
-			if end, over := s.over(t, now); over {
-				record.End = &end
-			}
+		s, held := doc.Value.Slot(record.ID)
+		if !held {
+			gone = append(gone, record)
+			continue
+		}
+		record.LastSeen = s.Seen.Time()
+		if end, over := s.over(t, now); over {
+			record.End = &end
+		}
+	}
+	return r.readEnds(ctx, gone)
+}
+
+// readEnds is for records whose end was stored after they were read. They need
+// not have been live until then: a lapse is stored some time after it came.
+func (r *Registry) readEnds(ctx context.Context, records []*Record) error {
+	if len(records) == 0 {
+		return nil
+	}
+	wanted := make([]table.Key, len(records))
+	for i, record := range records {
+		wanted[i] = RecordKey(record.Owner(), record.ID)
+	}
+	items, err := r.store.GetMany(ctx, table.State, wanted)
+	if err != nil {
+		return err
+	}
+	for i, record := range records {
+		if err := items[i].Unmarshal(attrEnd, &record.End); err != nil {
+			return err
+		}
+		if record.End != nil {
+			record.LastSeen = record.End.LastSeen
 		}
 	}
 	return nil
