@@ -213,6 +213,7 @@ func TestInvestigatingInTheConsole(t *testing.T) {
 
 	p.Click("[data-opens=export-dialog]")
 	p.Click("[value=csv]")
+	p.Until(`document.getElementById("download")`) // the rows are counted before the file is there
 	p.Shows("Rows: 11")
 	p.Review("console-job")
 	if file := browsertest.Eval[string](p, download); !strings.Contains(file, bystander.ID) {
