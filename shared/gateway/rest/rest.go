@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"regexp"
 	"strings"
+	"sync"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
@@ -65,7 +66,9 @@ func (b *builder) Handle(op *huma.Operation, handle func(huma.Context)) {
 // ServeHTTP is required of an adapter, but API Gateway does the routing.
 func (*builder) ServeHTTP(w http.ResponseWriter, r *http.Request) { http.NotFound(w, r) }
 
-var missingProperty = regexp.MustCompile(`^expected required property (\S+) to be present$`)
+var missingProperty = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^expected required property (\S+) to be present$`)
+})
 
 // invalidInput replaces huma's own errors, which are 422 and echo the value:
 // that value may be a PIN or a token.
@@ -85,7 +88,7 @@ func flawOf(err error) shape.Flaw {
 		return shape.Flaw{Cause: "could not be read"}
 	}
 	field, cause := detail.Location, detail.Message
-	if missing := missingProperty.FindStringSubmatch(cause); missing != nil {
+	if missing := missingProperty().FindStringSubmatch(cause); missing != nil {
 		field, cause = field+"."+missing[1], shape.Required
 	}
 	// The first part says whether it is in the body, the path or the query.
