@@ -77,11 +77,13 @@ func (r *Registry) Login(ctx context.Context, l Login) (Grant, error) {
 
 	var record Record
 	err = table.Retry(ctx, func() (err error) {
-		items, wanted := early, read
-		if record.ID != "" {
-			wanted = append(wanted, RecordKey(owner, record.ID))
-		}
-		if early = nil; items == nil {
+		items := early
+		early = nil // a second try reads afresh
+		if items == nil {
+			wanted := read
+			if record.ID != "" {
+				wanted = append(wanted, RecordKey(owner, record.ID))
+			}
 			if items, err = r.store.GetMany(ctx, table.State, wanted); err != nil {
 				return err
 			}
