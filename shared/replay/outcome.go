@@ -115,13 +115,13 @@ func newCounter(o Options, log *loginlog.Log) *counter {
 	}}
 }
 
-func (c *counter) count(p *policy.Policy, e loginlog.Entry, r inmem.Result, atCap bool) {
+func (c *counter) count(p *policy.Policy, e loginlog.Entry, r inmem.Result) {
 	u := &c.users[e.User]
 	u.ID, c.end = e.UserID, e.At
 	if start := e.At.Truncate(24 * time.Hour); len(c.Days) == 0 || !c.Days[len(c.Days)-1].Start.Equal(start) {
 		c.Days = append(c.Days, Day{Start: start})
 	}
-	day, got := &c.Days[len(c.Days)-1], effects(p, r, atCap)
+	day, got := &c.Days[len(c.Days)-1], effects(p, r)
 	u.Logins++
 	day.Logins++
 	for _, counts := range [...]*Counts{&c.Counts, &u.Counts, &day.Counts} {

@@ -8,6 +8,7 @@ package replay
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"sessionguard/shared/core/geo"
 	"sessionguard/shared/core/indicator"
@@ -31,13 +32,18 @@ type Options struct {
 	Each func(loginlog.Entry, inmem.Result) error
 	// Progress, if set, is called now and then with the entries done.
 	Progress func(entries int)
+
+	keepFeatures bool
 }
+
+// judgeEvery is how often a replay judges an account for sharing. Doing so at every login would take most of its time.
+const judgeEvery = 7 * 24 * time.Hour
 
 // Run replays a log. It fails only when the context ends, or when Each does.
 func Run(ctx context.Context, log *loginlog.Log, o Options) (*Outcome, error) {
 	p, tenant := &o.Policy, inmem.New(o.Policy)
 	c, done := newCounter(o, log), 0
-	tenant.UseModel(o.Model)
+	tenant.Model, tenant.KeepFeatures, tenant.JudgeEvery = o.Model, o.keepFeatures, judgeEvery
 	for e := range log.All() {
 		if done++; done%4096 == 1 {
 			if err := ctx.Err(); err != nil {
@@ -57,9 +63,8 @@ func Run(ctx context.Context, log *loginlog.Log, o Options) (*Outcome, error) {
 		case loginlog.Login:
 			e.Client.Place = e.Client.Place.Or(o.Geo.Locate(e.Client.Address))
 			login := inmem.Login{UserID: e.UserID, DeviceID: e.DeviceID, At: e.At, Client: e.Client, TakeOver: true, PassesChallenge: true}
-			atCap := tenant.AtCap(login)
 			r := tenant.Login(login)
-			if c.count(p, e, r, atCap); o.Each == nil {
+			if c.count(p, e, r); o.Each == nil {
 				continue
 			}
 			if err := o.Each(e, r); err != nil {
@@ -72,7 +77,7 @@ func Run(ctx context.Context, log *loginlog.Log, o Options) (*Outcome, error) {
 }
 
 // effects returns the counts for one login.
-func effects(p *policy.Policy, r inmem.Result, atCap bool) Counts {
+func effects(p *policy.Policy, r inmem.Result) Counts {
 	var c Counts
 	set := func(count *int, happened bool) {
 		if happened {
@@ -82,8 +87,8 @@ func effects(p *policy.Policy, r inmem.Result, atCap bool) Counts {
 	blocked := r.Decision == session.Blocked
 	set(&c.Blocked, blocked)
 	set(&c.Challenged, r.Decision == session.Challenge)
-	set(&c.Stopped, atCap && !blocked && !p.OnLimit.Evicts())
-	set(&c.Evictions, atCap && !blocked && p.OnLimit.Evicts())
+	set(&c.Stopped, r.AtCap && !blocked && !p.OnLimit.Evicts())
+	set(&c.Evictions, r.AtCap && !blocked && p.OnLimit.Evicts())
 	set(&c.Strikes, r.Strike)
 	set(&c.Flagged, len(r.Findings) > 0)
 	set(&c.Alerts, r.Assessment.Score >= p.Thresholds().Alert)
@@ -104,6 +109,7 @@ func assumptions(p policy.Policy, located, positioned bool) []string {
 		fmt.Sprintf("A log has no heartbeats: a session ends at its logout or %.0f minutes after its login, unless its device type has timeouts of its own. Live, active users would meet the cap and earn "+
 			"strikes more often, and %s and %s could fire.", min(p.Idle(""), p.Lifetime("")).Minutes(), indicator.SessionHijack, indicator.RapidIPChange),
 		"Nothing is known before the first row, so each user's second device and country are flagged as new.",
+		fmt.Sprintf("An account is judged for sharing every %.0f days and at the end. A deployment judges it at every use, and so finds a few more.", judgeEvery.Hours()/24),
 		"Every user has a mail address and the default preferences. Mails are counted before the hourly and daily caps.",
 	)
 	if p.Enforces() {

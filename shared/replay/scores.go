@@ -13,7 +13,8 @@ import (
 // Examples replays a labelled log in passive mode and with no cap, so that every login is scored.
 // It returns the logins that have a label, without each user's first.
 func Examples(ctx context.Context, log *loginlog.Log, o Options) (examples []model.Example, err error) {
-	o.Policy.Mode, o.Policy.OnLimit, o.Model = "passive", policy.EvictOldest, nil
+	o.Policy.Mode, o.Policy.OnLimit, o.Model, o.keepFeatures = "passive", policy.EvictOldest, nil, true
+	o.Policy.SharingScore = 0
 	returning, labelled := make([]bool, log.UserNumbers()), false
 	o.Each = func(e loginlog.Entry, r inmem.Result) error {
 		first := !returning[e.User]

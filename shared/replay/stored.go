@@ -44,10 +44,9 @@ func Stored(ctx context.Context, p policy.Policy, history []session.Record, sinc
 		}
 		login := inmem.Login{UserID: r.UserID, DeviceID: r.Device, At: s.at, Client: r.Client, TakeOver: true, PassesChallenge: true}
 		login.Client.Place = r.Where()
-		atCap := tenant.AtCap(login)
 		result := tenant.Login(login)
 		if replayedIDs[s.record] = result.SessionID; !s.at.Before(since) {
-			total.add(effects(&p, result, atCap), math.MaxInt)
+			total.add(effects(&p, result), math.MaxInt)
 		}
 	}
 	return total, nil

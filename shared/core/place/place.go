@@ -83,14 +83,17 @@ func (p Place) String() string {
 
 // Network returns an IPv4 address itself, or the /64 of an IPv6 address, within
 // which a device changes address freely. It is empty for no address.
-func Network(address netip.Addr) string {
+func Network(address netip.Addr) string { return string(AppendNetwork(make([]byte, 0, 32), address)) }
+
+// AppendNetwork appends [Network] to a text.
+func AppendNetwork(text []byte, address netip.Addr) []byte {
 	address = address.Unmap().WithZone("")
 	switch {
 	case !address.IsValid():
-		return ""
+		return text
 	case address.Is4():
-		return address.String()
+		return address.AppendTo(text)
 	default:
-		return netip.PrefixFrom(address, 64).Masked().String()
+		return netip.PrefixFrom(address, 64).Masked().AppendTo(text)
 	}
 }

@@ -29,7 +29,9 @@ func ShortHashOf(text string) ShortHash {
 }
 
 // NetworkHash returns the hash of an address's network.
-func NetworkHash(address netip.Addr) ShortHash { return ShortHashOf(place.Network(address)) }
+func NetworkHash(address netip.Addr) ShortHash {
+	return ShortHashOf(string(place.AppendNetwork(make([]byte, 0, 32), address)))
+}
 
 // Software is the families of a browser and its OS. Either may be unknown.
 type Software struct {

@@ -60,10 +60,12 @@ var remembered struct {
 
 // Describe reads a User-Agent header and hints. What it cannot tell stays empty.
 func Describe(userAgent string, hints Hints) Agent {
-	if userAgent == "" && hints == (Hints{}) {
+	q := cacheKey{userAgent: userAgent[:min(len(userAgent), longestRead)]}
+	if hints != (Hints{}) {
+		q.hints = hints.Clean()
+	} else if userAgent == "" {
 		return Agent{Form: Other}
 	}
-	q := cacheKey{userAgent[:min(len(userAgent), longestRead)], hints.Clean()}
 	remembered.RLock()
 	agent, ok := remembered.agents[q]
 	remembered.RUnlock()

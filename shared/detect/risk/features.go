@@ -11,10 +11,10 @@ import (
 )
 
 // features is the one source of a login's features, for training, replay and live scoring. It runs
-// before the profile learns the login, and leaves out what a client's signals say.
-func (s *scoring) features() (v model.Vector) {
+// before the profile learns the login, and leaves out what a client's signals say: rulePoints is the score without them.
+func (s *scoring) features(rulePoints int) (v model.Vector) {
 	e, profile := s.e, &s.profile
-	v.Set(model.RulePoints, float64(s.sum()-s.pointsOf(indicator.BrandChanges)))
+	v.Set(model.RulePoints, float64(rulePoints-s.pointsOf(indicator.BrandChanges)))
 	v.Set(model.Logins, float64(profile.Logins))
 	if profile.Logins > 0 {
 		hour := e.At.UTC().Hour()

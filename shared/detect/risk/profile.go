@@ -113,13 +113,24 @@ func (t *Trait) UnmarshalText(text []byte) error {
 
 // asOf returns a copy to change, without what has aged out.
 func (p Profile) asOf(pol *policy.Policy, now time.Time) Profile {
+	p = p.Clone()
+	p.forget(pol, now)
+	return p
+}
+
+// Clone returns a copy that shares no memory.
+func (p Profile) Clone() Profile {
+	p.Traits, p.Visits, p.Handling, p.Software = slices.Clone(p.Traits), slices.Clone(p.Visits), slices.Clone(p.Handling), slices.Clone(p.Software)
+	return p
+}
+
+// forget drops what has aged out.
+func (p *Profile) forget(pol *policy.Policy, now time.Time) {
 	oldest := minuteOf(now.Add(-pol.ProfileMemory()))
-	p.Traits = slices.DeleteFunc(slices.Clone(p.Traits), func(t Trait) bool { return t.Last < oldest })
-	p.Visits, p.Handling, p.Software = slices.Clone(p.Visits), slices.Clone(p.Handling), slices.Clone(p.Software)
+	p.Traits = slices.DeleteFunc(p.Traits, func(t Trait) bool { return t.Last < oldest })
 	if p.LastLogin != 0 && minuteOf(p.LastLogin.Time()) < oldest {
 		p.Logins, p.Hours, p.Visits, p.Handling, p.Software = 0, [24]uint8{}, nil, nil, nil
 	}
-	return p
 }
 
 func (p *Profile) find(a aspect, value session.ShortHash) *Trait {

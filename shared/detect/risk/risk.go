@@ -31,7 +31,7 @@ type Outcome struct {
 	Mail []string
 	// Takeover says that the mail is about a new device that has crossed the alert line.
 	Takeover bool
-	// Profile replaces the one that was given, which is left as it was.
+	// Profile replaces the one that was given.
 	Profile Profile
 	// NewCounts lists the tenant-wide counts that must now include this user.
 	NewCounts []CountKey
@@ -39,8 +39,14 @@ type Outcome struct {
 
 // Assess applies the rules to one event. A user's events are given in order.
 func Assess(p *policy.Policy, profile Profile, crowd TenantHistory, e Event) Outcome {
+	return AssessInPlace(p, profile.Clone(), crowd, e)
+}
+
+// AssessInPlace is [Assess] for a caller who has no more use for the profile, whose memory it reuses.
+func AssessInPlace(p *policy.Policy, profile Profile, crowd TenantHistory, e Event) Outcome {
 	e.Client.Place = e.Client.Place.Classified()
-	s := scoring{p: p, profile: profile.asOf(p, e.At), crowd: crowd, e: e, seen: marksOf(p, e)}
+	profile.forget(p, e.At)
+	s := scoring{p: p, profile: profile, crowd: crowd, e: e, seen: marksOf(p, e)}
 	s.here = visitOf(p, e, s.seen)
 	s.out.Assessment = e.Prior
 	a := &s.out.Assessment
@@ -61,10 +67,12 @@ func Assess(p *policy.Policy, profile Profile, crowd TenantHistory, e Event) Out
 		s.stuffingByProxies()
 		s.newLocationFraud()
 		s.weighNovelty()
-		features := s.features()
+		rulePoints := s.sum()
 		s.signals()
 		s.patterns()
-		s.consultModel(features)
+		if !crowd.SkipFeatures {
+			s.consultModel(s.features(rulePoints))
+		}
 	case Change:
 		s.sessionChange()
 		s.signals()

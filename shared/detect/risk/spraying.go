@@ -38,13 +38,15 @@ func (f FailingUsers) usual(at time.Time) int {
 	now := HourOf(at)
 	first := now
 	for hour := range f {
-		first = min(first, hour)
+		if first = min(first, hour); first <= now-24*SprayingDays {
+			break
+		}
 	}
 	step := int64(24)
 	if now-first < step {
 		step = 2
 	}
-	var counts []int
+	counts := make([]int, 0, 12)
 	for hour := now - step; hour >= max(first, now-24*SprayingDays); hour -= step {
 		counts = append(counts, f[hour]+f[hour-1])
 	}

@@ -31,6 +31,8 @@ type TenantHistory struct {
 	// Model is the tenant's own, or nil. Unless ModelOn is set, it runs in shadow.
 	Model   *model.Model
 	ModelOn bool
+	// SkipFeatures saves the time that the features take, where there is no model and none will be trained.
+	SkipFeatures bool
 }
 
 // DeviceLogins is how many of a device's latest logins its users are counted from.

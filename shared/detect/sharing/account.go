@@ -38,12 +38,16 @@ type seen struct {
 	device *device
 	site   *site
 	day    days
+	// order is its position in the summary.
+	order int
 	// address is nil if the address is unknown.
 	address *address
 	// fixed says that the network may be a home's: it is not known to be a carrier's, an anonymizer's or a workplace's.
 	fixed bool
 	// mobile says that the network is a carrier's, as stated or as its addresses show.
 	mobile bool
+	// hidden says that the provider is mostly an anonymizer. Geo data misses some of such a provider's addresses.
+	hidden bool
 }
 
 // address is one network's uses, by all of the account's devices.
@@ -58,37 +62,38 @@ type address struct {
 type account struct {
 	uses    []*seen
 	clashes []clash
+	devices int
 }
 
 // prepare returns the uses after from and up to now.
 func (s *Summary) prepare(from, now minute) account {
-	a, all := account{clashes: s.Clashes}, make([]seen, 0, len(s.Uses))
-	addresses, hidden := map[session.ShortHash]*address{}, map[uint32]int{}
+	a := account{make([]*seen, 0, len(s.Uses)), s.Clashes, len(s.Devices)}
+	// These never grow past their capacity, so pointers into them hold.
+	all, addresses := make([]seen, 0, len(s.Uses)), make([]address, 0, len(s.Uses))
+	networks := make([]session.ShortHash, 0, maxUses)
 	for _, u := range s.Uses {
 		if u.At <= from || u.At > now {
 			continue
 		}
-		all = append(all, seen{use: u, device: &s.Devices[u.Device], site: &s.Sites[u.Site], day: 1 << (now/day - u.At/day)})
+		all = append(all, seen{use: u, device: &s.Devices[u.Device], site: &s.Sites[u.Site], day: 1 << (now/day - u.At/day), order: len(all)})
 		v := &all[len(all)-1]
 		a.uses = append(a.uses, v)
-		hidden[v.site.ASN] += 2*count(v.site.Kind >= anonymous) - 1
 		if u.Network == 0 {
 			continue
 		}
-		if v.address = addresses[u.Network]; v.address == nil {
-			v.address = &address{first: u.At}
-			addresses[u.Network] = v.address
+		at := slices.Index(networks, u.Network)
+		if at < 0 {
+			at, networks, addresses = len(networks), append(networks, u.Network), append(addresses, address{first: u.At})
 		}
+		v.address = &addresses[at]
 		n := len(v.address.uses)
 		withAnother := n > 0 && v.address.uses[n-1].device.Name != v.device.Name && u.At-v.address.last < day/2
 		v.address.line = v.address.line || v.site.Kind == broadband || !v.device.Phone || withAnother
 		v.address.last, v.address.uses = u.At, append(v.address.uses, v)
 	}
-	markCarriers(a.uses)
+	markProviders(a.uses)
 	for _, at := range addresses {
-		// Geo data misses some of an anonymizer's addresses, so they go with the rest of its ASN.
-		asn := at.uses[0].site.ASN
-		notHome := asn != 0 && hidden[asn] >= 0 || slices.ContainsFunc(at.uses, func(u *seen) bool { return u.mobile || u.site.Kind > broadband })
+		notHome := at.uses[0].hidden || slices.ContainsFunc(at.uses, func(u *seen) bool { return u.mobile || u.site.Kind > broadband })
 		fixed := !notHome && (daysOf(at.uses).count() < 4 || !keepsWorkingHours(at.uses))
 		for _, u := range at.uses {
 			u.fixed = fixed
@@ -97,17 +102,18 @@ func (s *Summary) prepare(from, now minute) account {
 	return a
 }
 
-// markCarriers sets mobile. Where no connection type is given, a carrier is a provider that only phones use, and
+// markProviders sets mobile and hidden. Where no connection type is given, a carrier is a provider that only phones use, and
 // on which a phone often has several addresses in a day, or goes back to one that it had left. A home's line does neither.
-func markCarriers(uses []*seen) {
-	type tally struct{ uses, lines, hops int }
-	byProvider := map[uint32]tally{}
+func markProviders(uses []*seen) {
+	type tally struct{ uses, lines, hops, hidden int }
+	var tallies [maxUses]tally
+	providers := make([]uint32, 0, maxUses)
 	for i, u := range uses {
 		if u.site.ASN == 0 || u.address == nil {
 			continue
 		}
-		t := byProvider[u.site.ASN]
-		t.uses, t.lines = t.uses+1, t.lines+count(!u.device.Phone || u.site.Kind == broadband)
+		t := &tallies[position(&providers, u.site.ASN)]
+		t.uses, t.lines, t.hidden = t.uses+1, t.lines+count(!u.device.Phone || u.site.Kind == broadband), t.hidden+count(u.site.Kind >= anonymous)
 		for j := i - 1; j >= 0 && u.device.Phone; j-- {
 			if v := uses[j]; v.Device == u.Device && v.site.ASN == u.site.ASN && v.site.V6 == u.site.V6 {
 				returned := slices.ContainsFunc(u.address.uses, func(w *seen) bool { return w.Device == u.Device && w.At < v.At })
@@ -115,10 +121,13 @@ func markCarriers(uses []*seen) {
 				break
 			}
 		}
-		byProvider[u.site.ASN] = t
 	}
 	for _, u := range uses {
-		t := byProvider[u.site.ASN]
+		var t tally
+		if i := slices.Index(providers, u.site.ASN); i >= 0 {
+			t = tallies[i]
+		}
+		u.hidden = t.hidden > 0 && 2*t.hidden >= t.uses
 		u.mobile = u.address != nil && (u.site.Kind == carrier || t.hops >= 2 && 5*t.hops >= t.uses && 10*t.lines <= t.uses)
 	}
 }
@@ -130,8 +139,18 @@ func daysOf(uses []*seen) (d days) {
 	return d
 }
 
+// only may return the list that it was given, so its result is not to be changed.
 func only(uses []*seen, keep func(*seen) bool) []*seen {
-	return slices.DeleteFunc(slices.Clone(uses), func(u *seen) bool { return !keep(u) })
+	kept := make([]*seen, 0, maxUses)
+	for _, u := range uses {
+		if keep(u) {
+			kept = append(kept, u)
+		}
+	}
+	if len(kept) == len(uses) {
+		return slices.Clip(uses)
+	}
+	return append(make([]*seen, 0, len(kept)), kept...)
 }
 
 const (
@@ -157,11 +176,17 @@ func keepsWorkingHours(uses []*seen) bool {
 		}
 	}
 	fits := func(earliest, latest, length minute) bool {
+		odd := -1
 		for start := earliest; start <= latest; start += 30 {
-			if !slices.ContainsFunc(uses, func(u *seen) bool {
+			// A use that rules out one start is likely to rule out the next, so it is tried first.
+			outside := func(u *seen) bool {
 				in := (u.At + sinceMonday + offset - start) % week
 				return in > 4*day+length || in%day > length
-			}) {
+			}
+			if odd >= 0 && outside(uses[odd]) {
+				continue
+			}
+			if odd = slices.IndexFunc(uses, outside); odd < 0 {
 				return true
 			}
 		}

@@ -19,7 +19,7 @@ type group struct {
 }
 
 func newGroup(uses []*seen) *group {
-	slices.SortStableFunc(uses, func(x, y *seen) int { return cmp.Compare(x.At, y.At) })
+	slices.SortFunc(uses, func(x, y *seen) int { return x.order - y.order })
 	g := &group{uses: uses, days: daysOf(uses)}
 	g.settled, g.home = findHome(uses)
 	return g
@@ -28,7 +28,7 @@ func newGroup(uses []*seen) *group {
 // groups sorts the devices into groups, the most active first. Each device starts as a group. They are joined
 // first by the addresses that they share, and then by those that they may have shared.
 func (a account) groups() []*group {
-	byDevice := make([][]*seen, maxUses+1)
+	byDevice := make([][]*seen, a.devices)
 	for _, u := range a.uses {
 		byDevice[u.Device] = append(byDevice[u.Device], u)
 	}
@@ -43,7 +43,7 @@ func (a account) groups() []*group {
 
 // join has each group join the larger one that it has the strongest link with, until no group has a link.
 func join(all []*group, link func(large, small *group) int) []*group {
-	for before := 0; before != len(all); {
+	for before := 1; before != len(all) && len(all) > 1; {
 		slices.SortFunc(all, func(x, y *group) int {
 			return cmp.Or(y.days.count()-x.days.count(), cmp.Compare(x.uses[0].At, y.uses[0].At), cmp.Compare(x.uses[0].device.Ref, y.uses[0].device.Ref))
 		})

@@ -86,6 +86,16 @@ func (s *Summary) Score(p policy.Sharing, allowed int, now time.Time) int {
 	return s.judge(p, allowed, minuteOf(now)).score
 }
 
+// FirstShared returns the time of the first use after since at which the account was shared, or zero.
+func (s *Summary) FirstShared(p policy.Sharing, allowed int, since time.Time) time.Time {
+	for _, u := range s.Uses {
+		if u.At > minuteOf(since) && s.Score(p, allowed, u.At.time()) >= p.SharingScore {
+			return u.At.time()
+		}
+	}
+	return time.Time{}
+}
+
 // Judge judges the account as of a time. It may be used from as many homes as allowed, and from one at least.
 func (s *Summary) Judge(p policy.Sharing, allowed int, now time.Time) Finding {
 	allowed = max(allowed, 1)

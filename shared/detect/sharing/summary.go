@@ -163,13 +163,13 @@ func (s *Summary) Add(p policy.Sharing, a Activity) bool {
 	if a.Device == "" {
 		return false
 	}
-	d := slices.IndexFunc(s.Devices, func(d device) bool { return d.Ref == a.Device })
+	d := s.deviceIndex(a.Device)
 	u := use{At: minuteOf(a.At), Network: session.NetworkHash(a.Client.Address), Device: uint8(d)}
 	if d >= 0 && s.repeats(u) || len(s.Uses) > 0 && u.At <= s.Uses[len(s.Uses)-1].At-window(p) {
 		return false
 	}
 	if d < 0 {
-		u.Device = position(&s.Devices, a.device())
+		u.Device, s.Devices = uint8(len(s.Devices)), append(s.Devices, a.device())
 	}
 	u.Site = position(&s.Sites, a.site())
 	s.insert(p, u)
@@ -179,8 +179,9 @@ func (s *Summary) Add(p policy.Sharing, a Activity) bool {
 // Extend records that a device was still in use at a time, where it had last been seen. That is what its
 // heartbeats show. It reports whether the summary has changed.
 func (s *Summary) Extend(p policy.Sharing, deviceHash string, until time.Time) bool {
+	at, d := minuteOf(until), s.deviceIndex(deviceHash)
 	for _, u := range slices.Backward(s.Uses) {
-		if at := minuteOf(until); u.At <= at && s.Devices[u.Device].Ref == deviceHash {
+		if u.At <= at && int(u.Device) == d {
 			if u.At = at; s.repeats(u) {
 				return false
 			}
@@ -191,16 +192,31 @@ func (s *Summary) Extend(p policy.Sharing, deviceHash string, until time.Time) b
 	return false
 }
 
+// deviceIndex returns a device's position, or -1. The latest use's is the likeliest.
+func (s *Summary) deviceIndex(ref string) int {
+	if n := len(s.Uses); n > 0 && s.Devices[s.Uses[n-1].Device].Ref == ref {
+		return int(s.Uses[n-1].Device)
+	}
+	return slices.IndexFunc(s.Devices, func(d device) bool { return d.Ref == ref })
+}
+
 func (s *Summary) repeats(u use) bool {
-	return slices.ContainsFunc(s.Uses, func(old use) bool {
-		return old.Device == u.Device && old.Network == u.Network && old.At.apart(u.At) < sameUse
-	})
+	for i := len(s.Uses) - 1; i >= 0 && s.Uses[i].At > u.At-sameUse; i-- {
+		if old := s.Uses[i]; old.Device == u.Device && old.Network == u.Network && old.At < u.At+sameUse {
+			return true
+		}
+	}
+	return false
 }
 
 func (s *Summary) insert(p policy.Sharing, u use) {
-	at, _ := slices.BinarySearchFunc(s.Uses, u, func(x, y use) int {
-		return cmp.Or(cmp.Compare(x.At, y.At), cmp.Compare(s.Devices[x.Device].Ref, s.Devices[y.Device].Ref), cmp.Compare(x.Network, y.Network))
-	})
+	precedes := func(old use) bool {
+		return u.At < old.At || u.At == old.At && cmp.Or(cmp.Compare(s.Devices[u.Device].Ref, s.Devices[old.Device].Ref), cmp.Compare(u.Network, old.Network)) < 0
+	}
+	at := len(s.Uses)
+	for at > 0 && precedes(s.Uses[at-1]) {
+		at--
+	}
 	s.Uses = slices.Insert(s.Uses, at, u)
 	s.trim(p)
 }
@@ -233,21 +249,38 @@ func position[T comparable](list *[]T, value T) uint8 {
 
 // trim drops what has left the window and what is too much, with the devices and sites that only it had.
 func (s *Summary) trim(p policy.Sharing) {
-	had, from := len(s.Uses), s.Uses[len(s.Uses)-1].At-window(p)
+	from := s.Uses[len(s.Uses)-1].At - window(p)
+	if s.Uses[0].At > from && len(s.Uses) <= maxUses {
+		return
+	}
 	s.Uses = slices.DeleteFunc(s.Uses, func(u use) bool { return u.At <= from })
 	s.Clashes = slices.DeleteFunc(s.Clashes, func(c clash) bool { return c.At <= from })
 	if len(s.Uses) > maxUses {
 		i := s.leastTelling()
 		s.Uses = slices.Delete(s.Uses, i, i+1)
 	}
-	if len(s.Uses) == had {
-		return
+	s.Devices = dropUnused(s.Devices, s.Uses, func(u *use) *uint8 { return &u.Device })
+	s.Sites = dropUnused(s.Sites, s.Uses, func(u *use) *uint8 { return &u.Site })
+}
+
+// dropUnused removes the values that no use refers to, and corrects the references.
+func dropUnused[T any](list []T, uses []use, reference func(*use) *uint8) []T {
+	var used [256]bool
+	for i := range uses {
+		used[*reference(&uses[i])] = true
 	}
-	devices, sites := s.Devices, s.Sites
-	s.Devices, s.Sites = nil, nil
-	for i, u := range s.Uses {
-		s.Uses[i].Device, s.Uses[i].Site = position(&s.Devices, devices[u.Device]), position(&s.Sites, sites[u.Site])
+	for gone := len(list) - 1; gone >= 0; gone-- {
+		if used[gone] {
+			continue
+		}
+		list = slices.Delete(list, gone, gone+1)
+		for i := range uses {
+			if r := reference(&uses[i]); int(*r) > gone {
+				*r--
+			}
+		}
 	}
+	return list
 }
 
 // leastTelling picks the use that a full summary can best do without. That is one of the busiest day, so

@@ -73,11 +73,19 @@ func Stamp(t time.Time) string {
 	return string(text[:])
 }
 
+// digits holds each character's position in the alphabet, or -1.
+var digits = func() (all [256]int8) {
+	for c := range all {
+		all[c] = int8(strings.IndexByte(alphabet, byte(c)))
+	}
+	return all
+}()
+
 // Time reads the stamp that an id starts with.
 func Time(id string) time.Time {
 	var micros int64
 	for i := range min(len(id), StampLen) {
-		micros = micros*32 + int64(strings.IndexByte(alphabet, id[i]))
+		micros = micros*32 + int64(digits[id[i]])
 	}
 	return time.UnixMicro(micros).UTC()
 }

@@ -40,7 +40,7 @@ func (s scores) withinBudget(rule string) Rates {
 // Run plays a population through the rules. It uses passive mode whatever the policy says, so that
 // every login is admitted and both the product and the baseline learn from it.
 func Run(ctx context.Context, p policy.Policy, c simulate.Config) (Report, error) {
-	p.Mode = "passive"
+	p.Mode, p.SharingScore = "passive", 0
 	player, baseline := NewPlayer(p), newFreeman()
 	product, freeman, strike := scores{}, scores{}, scores{}
 	mails, tainted := map[string]int{}, map[string]bool{}

@@ -68,10 +68,11 @@ func (t *Tenant) Heartbeat(userID, sessionID string, at time.Time, b session.Hea
 func (t *Tenant) change(u *user, s live, sighting session.Sighting, r *Result) {
 	p, record := &t.policy, session.Record{ID: s.id, Device: s.device, Prior: s.sessionDetails.past, Assessment: &s.sessionDetails.assessment}
 	e := risk.SightingEvent(record, sighting, sighting.Place)
-	out := risk.Assess(p, u.profile, t.around(p, u, e), e)
+	out := risk.AssessInPlace(p, u.profile, t.around(p, u, e), e)
 	t.take(u, out, r)
 	s.sessionDetails.assessment = out.Assessment
-	r.Shared = t.sharingOf(u).sighting(p.Sharing, s.device, sighting)
+	u.sharing.sighting(p.Sharing, s.device, sighting)
+	r.Shared = t.judgeIfDue(&u.sharing, sighting.At)
 	if out.End {
 		r.Decision = session.Blocked
 		u.end(s.id, sighting.At)

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"time"
 
-	"sessionguard/shared/core/place"
 	"sessionguard/shared/core/session"
 	"sessionguard/shared/detect/risk"
 	"sessionguard/shared/platform/ids"
@@ -14,7 +13,7 @@ import (
 // Fail takes in a failed login, and returns the anomaly that it reveals, if any. When it would reveal
 // two, the second is left to the next failure.
 func (t *Tenant) Fail(userID string, from session.Client, at time.Time) *session.Finding {
-	u, p, network := t.user(userID), &t.policy, place.Network(from.Address)
+	u, p, network := t.user(userID), &t.policy, networkOf(from.Address)
 	first := u.failures.FirstInHour(at)
 	u.failures = u.failures.With(at)
 	spray, changed, stuffing := t.sprays[network].Fail(p, from, ids.UserOf("", userID).Hash, u.profile.KnowsNetwork(from), at)
@@ -46,11 +45,11 @@ func (t *Tenant) HasAccount(userID string) bool {
 }
 
 // forgetFailure takes a user who got in out of their network's failures.
-func (t *Tenant) forgetFailure(l Login, at time.Time) {
-	if len(t.users[l.UserID].failures) == 0 {
+func (t *Tenant) forgetFailure(u *user, l Login, at time.Time) {
+	if len(u.failures) == 0 {
 		return
 	}
-	network := place.Network(l.Client.Address)
+	network := networkOf(l.Client.Address)
 	if spray, ok := t.sprays[network]; ok {
 		t.sprays[network] = spray.Admitted(ids.UserOf("", l.UserID).Hash, at)
 	}

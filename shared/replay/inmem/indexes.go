@@ -6,9 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"sessionguard/shared/core/place"
 	"sessionguard/shared/core/policy"
-	"sessionguard/shared/detect/model"
 	"sessionguard/shared/detect/risk"
 	"sessionguard/shared/platform/clock"
 )
@@ -17,11 +15,10 @@ import (
 type tenantIndexes struct {
 	counts        map[risk.CountKey]int
 	networks      map[[16]byte]clock.Micros
-	sprays        map[string]risk.NetworkFailures
+	sprays        map[[16]byte]risk.NetworkFailures
 	failing       risk.FailingUsers
 	guessingFound map[*user]time.Time
 	sprayingFound time.Time
-	model         *model.Model
 	// uses holds each device's latest logins. A sweep removes those that are older than the window.
 	uses                   map[string][]use
 	sweepAt, sweepSpraysAt int
@@ -33,13 +30,10 @@ type use struct {
 }
 
 func newTenantIndexes() tenantIndexes {
-	return tenantIndexes{counts: map[risk.CountKey]int{}, networks: map[[16]byte]clock.Micros{}, sprays: map[string]risk.NetworkFailures{}, failing: risk.FailingUsers{}, guessingFound: map[*user]time.Time{}, uses: map[string][]use{}}
+	return tenantIndexes{counts: map[risk.CountKey]int{}, networks: map[[16]byte]clock.Micros{}, sprays: map[[16]byte]risk.NetworkFailures{}, failing: risk.FailingUsers{}, guessingFound: map[*user]time.Time{}, uses: map[string][]use{}}
 }
 
-// UseModel turns a trained model on, or with nil off.
-func (t *Tenant) UseModel(m *model.Model) { t.model = m }
-
-// networkOf is [place.Network] without the cost of formatting it as text.
+// networkOf is an IPv4 address or an IPv6 /64, without the cost of formatting it as text.
 func networkOf(address netip.Addr) [16]byte {
 	network := address.As16()
 	if !address.Unmap().Is4() {
@@ -52,18 +46,18 @@ func windowStart(p *policy.Policy, e risk.Event) clock.Micros {
 	return clock.At(e.At.Add(-p.SharedDeviceWindow()))
 }
 
-func (c *tenantIndexes) around(p *policy.Policy, u *user, e risk.Event) risk.TenantHistory {
-	around := risk.TenantHistory{Users: c.counts, Failures: u.failures, Model: c.model, ModelOn: true}
+func (t *Tenant) around(p *policy.Policy, u *user, e risk.Event) risk.TenantHistory {
+	around := risk.TenantHistory{Users: t.counts, Failures: u.failures, Model: t.Model, ModelOn: true, SkipFeatures: t.Model == nil && !t.KeepFeatures}
 	if risk.NeedsFailing(p, e) {
-		around.Failing = c.failing
+		around.Failing = t.failing
 	}
 	if address := e.Client.Address; address.IsValid() {
-		around.NetworkSince, around.Spray = c.networks[networkOf(address)].Time(), c.sprays[place.Network(address)]
+		around.NetworkSince, around.Spray = t.networks[networkOf(address)].Time(), t.sprays[networkOf(address)]
 	}
-	others, from := map[*user]bool{}, windowStart(p, e)
-	for _, use := range c.uses[e.Device] {
-		if use.by != u && use.at >= from {
-			others[use.by] = true
+	others, from := make([]*user, 0, 8), windowStart(p, e)
+	for _, use := range t.uses[e.Device] {
+		if use.by != u && use.at >= from && !slices.Contains(others, use.by) {
+			others = append(others, use.by)
 		}
 	}
 	around.OthersOnDevice = len(others)
@@ -91,7 +85,7 @@ func (c *tenantIndexes) sweepSprays(p *policy.Policy, now time.Time) {
 		return
 	}
 	from := clock.At(now.Add(-max(p.StuffingWindow(), risk.FailingNetworkMemory)))
-	maps.DeleteFunc(c.sprays, func(_ string, s risk.NetworkFailures) bool {
+	maps.DeleteFunc(c.sprays, func(_ [16]byte, s risk.NetworkFailures) bool {
 		return s.Until < from && !slices.ContainsFunc(s.Targets, func(t risk.Target) bool { return t.At >= from })
 	})
 	c.sweepSpraysAt = 2*len(c.sprays) + 256

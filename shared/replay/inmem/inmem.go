@@ -12,6 +12,7 @@ import (
 
 	"sessionguard/shared/core/policy"
 	"sessionguard/shared/core/session"
+	"sessionguard/shared/detect/model"
 	"sessionguard/shared/detect/risk"
 	"sessionguard/shared/detect/sharing"
 	"sessionguard/shared/detect/strike"
@@ -21,10 +22,16 @@ import (
 
 // Tenant is all that is known of one tenant.
 type Tenant struct {
-	policy  policy.Policy
-	users   map[string]*user
-	words   map[string]string
-	sharing map[*user]*sharingState
+	// Model, if set, is on.
+	Model *model.Model
+	// KeepFeatures puts each login's features in its assessment.
+	KeepFeatures bool
+	// JudgeEvery is how often an account is judged for sharing. Zero is at every use, as in a deployment.
+	JudgeEvery time.Duration
+
+	policy policy.Policy
+	users  map[string]*user
+	words  map[string]string
 	tenantIndexes
 	// serials makes session ids unique.
 	serials int64
@@ -32,7 +39,7 @@ type Tenant struct {
 
 // New returns a tenant with no history.
 func New(p policy.Policy) *Tenant {
-	return &Tenant{policy: p, users: map[string]*user{}, words: map[string]string{}, sharing: map[*user]*sharingState{}, tenantIndexes: newTenantIndexes()}
+	return &Tenant{policy: p, users: map[string]*user{}, words: map[string]string{}, tenantIndexes: newTenantIndexes()}
 }
 
 // Login is one login. Client.Place is already completed from any geo data.
@@ -52,6 +59,8 @@ type Login struct {
 type Result struct {
 	// Refused is set for a login stopped by the cap, or by an earlier block. It left no trace.
 	Refused bool
+	// AtCap says that the login found the cap full, whatever on_limit then did.
+	AtCap bool
 	// Admitted is set when the session went live.
 	Admitted   bool
 	Decision   session.Decision
@@ -80,20 +89,27 @@ func (t *Tenant) Login(l Login) Result {
 	u.lapse(p, at)
 	t.serials++
 	next := live{id: ids.Stamp(at) + ids.Stamp(time.UnixMicro(t.serials)), device: device, deviceType: t.shared(l.Client.DeviceType), module: t.shared(l.Client.Module), seen: clock.At(at)}
-	admission := u.admit(p, next, l.Client.UserGroup, l.TakeOver)
+	slots, rules := u.slots(), p.WithCap(p.Groups[l.Client.UserGroup].MaxSessions)
+	if l.TakeOver && rules.OnLimit == policy.Ask {
+		rules.OnLimit = policy.EvictOldest
+	}
+	admission := session.Admit(rules, slots, next.slot(), nil)
 
 	e := risk.Event{
 		Kind: risk.Login, At: at, Session: next.id, Started: at, Device: device, Client: l.Client, Agent: risk.AgentOf(l.Client),
 		Past: u.past(p, device, l.Client.UserGroup, admission, at), Previous: u.setup, LastPresence: u.heard,
 	}
-	e.Past.RepeatedDevices = u.repeatedDevices(admission, device)
+	e.Past.RepeatedDevices = session.RepeatedDevices(slots, admission, device)
 	tenantIndexes := t.around(p, u, e)
-	out := risk.Assess(p, u.profile, tenantIndexes, e)
+	fits, profile := len(admission.InTheWay) == 0, u.profile
+	if p.Enforces() || !fits { // the outcome may be thrown away
+		profile = profile.Clone()
+	}
+	out := risk.AssessInPlace(p, profile, tenantIndexes, e)
 	decision := session.Decide(p.Detection, out.Assessment.Score, false)
-	fits := len(admission.InTheWay) == 0
 	if decision == session.Allow && !fits {
-		t.sharingOf(u).AddClash(at, device, true)
-		return Result{Refused: true}
+		u.sharing.AddClash(at, device, true)
+		return Result{Refused: true, AtCap: true}
 	}
 	if decision != session.Allow {
 		e.Untrusted = true
@@ -101,8 +117,8 @@ func (t *Tenant) Login(l Login) Result {
 	}
 	u.tick = clock.At(at)
 	t.record(p, u, e)
-	t.forgetFailure(l, at)
-	r := Result{Decision: decision, SessionID: next.id, Admitted: decision == session.Allow}
+	t.forgetFailure(u, l, at)
+	r := Result{AtCap: !fits || len(admission.Evicted) > 0, Decision: decision, SessionID: next.id, Admitted: decision == session.Allow}
 	t.take(u, out, &r)
 
 	switch {
@@ -117,28 +133,15 @@ func (t *Tenant) Login(l Login) Result {
 		if l.AssessChanges {
 			next.sessionDetails = &sessionDetails{session.NewClientState(l.Client, e.Agent.Software, at), e.Past, r.Assessment}
 		}
-		shared := t.sharingOf(u)
-		r.Shared = shared.login(p.Sharing, u, sharing.Activity{At: at, Device: device, Client: l.Client}, admission, e.Past.Allowance)
+		u.sharing.login(p.Sharing, u, sharing.Activity{At: at, Device: device, Client: l.Client}, admission, e.Past.Allowance)
+		r.Shared = t.judgeIfDue(&u.sharing, at)
 		u.addSession(next, admission, e.Past)
 		if e.Past.NewDevice() {
 			u.noteDevice(p, &r)
-			r.ManyDevices = r.ManyDevices && u.ledger.TooMany(p.Strikes, shared.excused)
+			r.ManyDevices = r.ManyDevices && u.ledger.TooMany(p.Strikes, u.sharing.excused)
 		}
 	}
 	return r
-}
-
-// AtCap reports whether a login would find the cap full, whatever on_limit then does.
-func (t *Tenant) AtCap(l Login) bool {
-	u := t.users[l.UserID]
-	if u == nil {
-		return false
-	}
-	if u.lapse(&t.policy, l.At); len(u.live) == 0 {
-		return false
-	}
-	a := u.admit(&t.policy, live{device: session.DeviceHash("", l.DeviceID), deviceType: l.Client.DeviceType, module: l.Client.Module}, l.Client.UserGroup, false)
-	return len(a.InTheWay)+len(a.Evicted) > 0
 }
 
 func (t *Tenant) take(u *user, out risk.Outcome, r *Result) {
@@ -148,14 +151,6 @@ func (t *Tenant) take(u *user, out risk.Outcome, r *Result) {
 	}
 	r.Assessment, r.Findings = out.Assessment, append(r.Findings, out.Findings...)
 	r.Strike, r.UnusualMail = r.Strike || out.Strike, r.UnusualMail || len(out.Mail) > 0
-}
-
-func (u *user) repeatedDevices(a session.Admission, next string) int {
-	slots := make([]session.Slot, len(u.live))
-	for i, s := range u.live {
-		slots[i] = s.slot()
-	}
-	return session.RepeatedDevices(slots, a, next)
 }
 
 // shared returns a single copy of a string that many users' state holds, to save memory.

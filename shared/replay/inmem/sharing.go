@@ -1,19 +1,22 @@
 package inmem
 
 import (
+	"cmp"
 	"time"
 
 	"sessionguard/shared/core/policy"
 	"sessionguard/shared/core/session"
 	"sessionguard/shared/detect/sharing"
+	"sessionguard/shared/platform/clock"
 )
 
 // sharingState is what the tracker keeps of a user.
 type sharingState struct {
 	sharing.Summary
 	allowance int
-	// skip is how many more changes may go unjudged.
-	skip int
+	// judged is the time of the last judgement, and changed says that there have been uses since.
+	judged  clock.Micros
+	changed bool
 	// strongest is nil until the account is found shared.
 	strongest *SharedAccount
 }
@@ -26,40 +29,33 @@ type SharedAccount struct {
 	Lapsed bool `json:"lapsed"`
 }
 
-// pointsPerUse is about the most that one use adds to a sharing score.
-const pointsPerUse = 18
-
-// add takes in an activity, and reports whether it shows for the first time that the account is shared.
-// To save time, an account whose score is far from the line is judged only at every few uses.
-func (s *sharingState) add(p policy.Sharing, a sharing.Activity) (detected bool) {
-	if !s.Add(p, a) {
-		return false
-	}
-	if s.skip--; s.skip >= 0 {
-		return false
-	}
-	return s.judge(p, a.At)
+// judgeIfDue reports whether an account has just been found shared for the first time.
+func (t *Tenant) judgeIfDue(s *sharingState, at time.Time) (detected bool) {
+	s.judged = cmp.Or(s.judged, clock.At(at))
+	return at.Sub(s.judged.Time()) >= t.JudgeEvery && s.judge(t.policy.Sharing, at)
 }
 
 func (s *sharingState) judge(p policy.Sharing, at time.Time) (detected bool) {
-	if p.SharingScore == 0 {
+	if p.SharingScore == 0 || !s.changed {
 		return false
 	}
+	since := s.judged.Time()
+	s.judged, s.changed = clock.At(at), false
 	score := s.Score(p, s.allowance, at)
-	if s.skip = (p.SharingScore - score) / pointsPerUse; score < p.SharingScore {
+	if score < p.SharingScore {
 		return false
 	}
 	if detected = s.strongest == nil; detected {
-		s.strongest = &SharedAccount{DetectedAt: at}
+		s.strongest = &SharedAccount{DetectedAt: cmp.Or(s.FirstShared(p, s.allowance, since), at)}
 	}
-	if s.skip = 3; score >= s.strongest.Score {
+	if score >= s.strongest.Score {
 		s.strongest.Finding = s.Judge(p, s.allowance, at)
 	}
 	return detected
 }
 
 // login takes in an admitted login, before the sessions that it pushes out are ended.
-func (s *sharingState) login(p policy.Sharing, u *user, a sharing.Activity, admission session.Admission, allowance int) (detected bool) {
+func (s *sharingState) login(p policy.Sharing, u *user, a sharing.Activity, admission session.Admission, allowance int) {
 	for _, l := range u.live {
 		if l.seen == u.active {
 			s.Extend(p, l.device, l.seen.Time())
@@ -70,26 +66,17 @@ func (s *sharingState) login(p policy.Sharing, u *user, a sharing.Activity, admi
 			s.AddClash(a.At, pushed.Device, false)
 		}
 	}
-	s.allowance = allowance
-	return s.add(p, a)
+	s.allowance, s.changed = allowance, s.Add(p, a) || s.changed
 }
 
 // sighting takes in a heartbeat that showed a change.
-func (s *sharingState) sighting(p policy.Sharing, device string, seen session.Sighting) (detected bool) {
+func (s *sharingState) sighting(p policy.Sharing, device string, seen session.Sighting) {
 	if !seen.Moved {
 		s.Extend(p, device, seen.At)
-		return false
+		return
 	}
-	return s.add(p, sharing.Activity{At: seen.At, Device: device, Client: session.Client{Address: seen.Address, UserAgent: seen.UserAgent, Place: seen.Place}})
-}
-
-func (t *Tenant) sharingOf(u *user) *sharingState {
-	s := t.sharing[u]
-	if s == nil {
-		s = &sharingState{}
-		t.sharing[u] = s
-	}
-	return s
+	client := session.Client{Address: seen.Address, UserAgent: seen.UserAgent, Place: seen.Place}
+	s.changed = s.Add(p, sharing.Activity{At: seen.At, Device: device, Client: client}) || s.changed
 }
 
 func (s *sharingState) excused(from, to time.Time) int { return s.Excused(s.allowance, from, to) }
@@ -100,7 +87,7 @@ func (t *Tenant) Shared(userID string, end time.Time) *SharedAccount {
 	if u == nil {
 		return nil
 	}
-	s := t.sharingOf(u)
+	s := &u.sharing
 	if s.judge(p, u.active.Time()); s.strongest != nil {
 		s.strongest.Lapsed = s.Score(p, s.allowance, end) < p.SharingScore
 	}

@@ -30,6 +30,7 @@ type user struct {
 	profile     risk.Profile
 	failures    risk.Failures
 	ledger      *strike.Ledger
+	sharing     sharingState
 }
 
 type live struct {
@@ -89,16 +90,12 @@ func (u *user) lapse(p *policy.Policy, now time.Time) {
 	})
 }
 
-func (u *user) admit(p *policy.Policy, next live, group string, takeOver bool) session.Admission {
+func (u *user) slots() []session.Slot {
 	slots := make([]session.Slot, len(u.live))
 	for i, s := range u.live {
 		slots[i] = s.slot()
 	}
-	rules := p.WithCap(p.Groups[group].MaxSessions)
-	if takeOver && rules.OnLimit == policy.Ask {
-		rules.OnLimit = policy.EvictOldest
-	}
-	return session.Admit(rules, slots, next.slot(), nil)
+	return slots
 }
 
 func (u *user) past(p *policy.Policy, device, group string, a session.Admission, now time.Time) session.PriorState {
