@@ -8,6 +8,7 @@ package replay
 import (
 	"context"
 	"fmt"
+	"iter"
 	"time"
 
 	"sessionguard/shared/core/geo"
@@ -15,6 +16,7 @@ import (
 	"sessionguard/shared/core/policy"
 	"sessionguard/shared/core/session"
 	"sessionguard/shared/detect/model"
+	"sessionguard/shared/replay/ahead"
 	"sessionguard/shared/replay/inmem"
 	"sessionguard/shared/replay/loginlog"
 )
@@ -44,7 +46,7 @@ func Run(ctx context.Context, log *loginlog.Log, o Options) (*Outcome, error) {
 	p, tenant := &o.Policy, inmem.New(o.Policy)
 	c, done := newCounter(o, log), 0
 	tenant.Model, tenant.KeepFeatures, tenant.JudgeEvery = o.Model, o.keepFeatures, judgeEvery
-	for e := range log.All() {
+	for s := range ahead.Of(play(log, tenant, o.Geo)) {
 		if done++; done%4096 == 1 {
 			if err := ctx.Err(); err != nil {
 				return nil, err
@@ -53,27 +55,55 @@ func Run(ctx context.Context, log *loginlog.Log, o Options) (*Outcome, error) {
 				o.Progress(done)
 			}
 		}
-		switch e.Kind {
-		case loginlog.Logout:
-			tenant.LogoutDevice(e.UserID, e.DeviceID, e.Derived, e.At)
-		case loginlog.Failure:
-			if found := tenant.Fail(e.UserID, e.Client, e.At); found != nil {
-				c.countFailure(found.Type, tenant.HasAccount(e.UserID))
-			}
-		case loginlog.Login:
-			e.Client.Place = e.Client.Place.Or(o.Geo.Locate(e.Client.Address))
-			login := inmem.Login{UserID: e.UserID, DeviceID: e.DeviceID, At: e.At, Client: e.Client, TakeOver: true, PassesChallenge: true}
-			r := tenant.Login(login)
-			if c.count(p, e, r); o.Each == nil {
-				continue
-			}
-			if err := o.Each(e, r); err != nil {
-				return nil, err
-			}
+		if s.failure != nil {
+			c.countFailure(s.failure.Type, s.hasAccount)
+		}
+		if s.Kind != loginlog.Login {
+			continue
+		}
+		tenant.Follow(loginOf(&s.Entry), &s.result)
+		if c.count(p, s.Entry, s.result); o.Each == nil {
+			continue
+		}
+		if err := o.Each(s.Entry, s.result); err != nil {
+			return nil, err
 		}
 	}
 	c.findShared(tenant)
 	return c.finish(p), nil
+}
+
+// played is an entry with what came of it.
+type played struct {
+	loginlog.Entry
+	result inmem.Result
+	// failure is what a failure revealed, and hasAccount says that its user could be mailed.
+	failure    *session.Finding
+	hasAccount bool
+}
+
+func play(log *loginlog.Log, tenant *inmem.Tenant, locator *geo.Locator) iter.Seq[played] {
+	return func(yield func(played) bool) {
+		for e := range log.All() {
+			s := played{Entry: e}
+			switch e.Kind {
+			case loginlog.Logout:
+				tenant.LogoutDevice(e.UserID, e.DeviceID, e.Derived, e.At)
+			case loginlog.Failure:
+				s.failure, s.hasAccount = tenant.Fail(e.UserID, e.Client, e.At), tenant.HasAccount(e.UserID)
+			case loginlog.Login:
+				s.Client.Place = e.Client.Place.Or(locator.Locate(e.Client.Address))
+				s.result = tenant.Admit(loginOf(&s.Entry))
+			}
+			if !yield(s) {
+				return
+			}
+		}
+	}
+}
+
+func loginOf(e *loginlog.Entry) inmem.Login {
+	return inmem.Login{UserID: e.UserID, DeviceID: e.DeviceID, At: e.At, Client: e.Client, TakeOver: true, PassesChallenge: true}
 }
 
 // effects returns the counts for one login.

@@ -42,8 +42,10 @@ type Software struct {
 // SoftwareOf reads a user agent. It ignores client hints, because only some of a
 // client's requests carry them. For an HTTP library it returns no browser, and no OS
 // unless that is a phone's: any other is likely to be a server's.
-func SoftwareOf(userAgent string) Software {
-	agent := useragent.Parse(userAgent)
+func SoftwareOf(userAgent string) Software { return SoftwareOfAgent(useragent.Parse(userAgent)) }
+
+// SoftwareOfAgent is [SoftwareOf] for a user agent that has been parsed.
+func SoftwareOfAgent(agent useragent.Agent) Software {
 	switch {
 	case agent.IsBrowser:
 		return Software(agent.Compared)

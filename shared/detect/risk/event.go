@@ -33,7 +33,7 @@ type Agent struct {
 // AgentOf reads a client's user agent.
 func AgentOf(c session.Client) Agent {
 	plain, hinted := useragent.Parse(c.UserAgent), c.Describe()
-	return Agent{session.SoftwareOf(c.UserAgent), cmp.Or(plain.Brand, hinted.Brand), hinted.OS, plain.Emulator || hinted.Emulator}
+	return Agent{session.SoftwareOfAgent(plain), cmp.Or(plain.Brand, hinted.Brand), hinted.OS, plain.Emulator || hinted.Emulator}
 }
 
 // Setup is the network and software of a login.

@@ -95,8 +95,11 @@ func (v Visit) position() place.Place {
 
 // extendVisit extends the latest visit on a network to its last heartbeat.
 func (p *Profile) extendVisit(h session.NetworkSeen) {
+	if h.Network == 0 {
+		return
+	}
 	for i, v := range slices.Backward(p.Visits) {
-		if h.Network != 0 && v.Network == h.Network {
+		if v.Network == h.Network {
 			p.Visits[i].At = max(v.At, h.At)
 			return
 		}

@@ -71,8 +71,8 @@ func (t *Tenant) change(u *user, s live, sighting session.Sighting, r *Result) {
 	out := risk.AssessInPlace(p, u.profile, t.around(p, u, e), e)
 	t.take(u, out, r)
 	s.sessionDetails.assessment = out.Assessment
-	u.sharing.sighting(p.Sharing, s.device, sighting)
-	r.Shared = t.judgeIfDue(&u.sharing, sighting.At)
+	u.followed.sharing.sighting(p.Sharing, s.device, sighting)
+	r.Shared = t.judgeIfDue(&u.followed.sharing, sighting.At)
 	if out.End {
 		r.Decision = session.Blocked
 		u.end(s.id, sighting.At)

@@ -45,12 +45,8 @@ func (t *Tenant) HasAccount(userID string) bool {
 }
 
 // forgetFailure takes a user who got in out of their network's failures.
-func (t *Tenant) forgetFailure(u *user, l Login, at time.Time) {
-	if len(u.failures) == 0 {
-		return
-	}
-	network := networkOf(l.Client.Address)
-	if spray, ok := t.sprays[network]; ok {
-		t.sprays[network] = spray.Admitted(ids.UserOf("", l.UserID).Hash, at)
+func (t *Tenant) forgetFailure(l Login, spray risk.NetworkFailures, at time.Time) {
+	if len(spray.Targets) > 0 {
+		t.sprays[networkOf(l.Client.Address)] = spray.Admitted(ids.UserOf("", l.UserID).Hash, at)
 	}
 }

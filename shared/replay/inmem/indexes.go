@@ -42,8 +42,8 @@ func networkOf(address netip.Addr) [16]byte {
 	return network
 }
 
-func windowStart(p *policy.Policy, e risk.Event) clock.Micros {
-	return clock.At(e.At.Add(-p.SharedDeviceWindow()))
+func windowStart(p *policy.Policy, now time.Time) clock.Micros {
+	return clock.At(now.Add(-p.SharedDeviceWindow()))
 }
 
 func (t *Tenant) around(p *policy.Policy, u *user, e risk.Event) risk.TenantHistory {
@@ -54,7 +54,7 @@ func (t *Tenant) around(p *policy.Policy, u *user, e risk.Event) risk.TenantHist
 	if address := e.Client.Address; address.IsValid() {
 		around.NetworkSince, around.Spray = t.networks[networkOf(address)].Time(), t.sprays[networkOf(address)]
 	}
-	others, from := make([]*user, 0, 8), windowStart(p, e)
+	others, from := make([]*user, 0, 8), windowStart(p, e.At)
 	for _, use := range t.uses[e.Device] {
 		if use.by != u && use.at >= from && !slices.Contains(others, use.by) {
 			others = append(others, use.by)
@@ -65,11 +65,11 @@ func (t *Tenant) around(p *policy.Policy, u *user, e risk.Event) risk.TenantHist
 }
 
 // record does what storing a login's record does to the indexes.
-func (c *tenantIndexes) record(p *policy.Policy, u *user, e risk.Event) {
-	if address := e.Client.Address; address.IsValid() && c.networks[networkOf(address)] == 0 {
+func (c *tenantIndexes) record(p *policy.Policy, u *user, e *risk.Event, before *risk.TenantHistory) {
+	if address := e.Client.Address; address.IsValid() && before.NetworkSince.IsZero() {
 		c.networks[networkOf(address)] = clock.At(e.At)
 	}
-	from := windowStart(p, e)
+	from := windowStart(p, e.At)
 	uses := append(slices.DeleteFunc(c.uses[e.Device], func(old use) bool { return old.at < from }), use{u, clock.At(e.At)})
 	c.uses[e.Device] = uses[max(0, len(uses)-risk.DeviceLogins+1):]
 	if len(c.uses) > c.sweepAt {

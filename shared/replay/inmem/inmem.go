@@ -2,7 +2,7 @@
 // rules as the live API, with maps in place of the table. It is for replaying
 // logs and for evaluation.
 //
-// Calls come in order of time, from one goroutine. Nobody answers a 409 or a
+// Calls come in order of time, from one goroutine but for [Tenant.Follow]. Nobody answers a 409 or a
 // challenge unless the caller does.
 package inmem
 
@@ -14,8 +14,6 @@ import (
 	"sessionguard/shared/core/session"
 	"sessionguard/shared/detect/model"
 	"sessionguard/shared/detect/risk"
-	"sessionguard/shared/detect/sharing"
-	"sessionguard/shared/detect/strike"
 	"sessionguard/shared/platform/clock"
 	"sessionguard/shared/platform/ids"
 )
@@ -68,16 +66,25 @@ type Result struct {
 	Assessment session.Assessment
 	Findings   []session.Finding
 	Strike     bool
-	// SharingMail and UnusualMail say which mails the user would get.
-	SharingMail, UnusualMail bool
+	// UnusualMail and SharingMail say which mails the user would get. [Tenant.Follow] sets the fields from SharingMail on.
+	UnusualMail, SharingMail bool
 	// ManyDevices says that the user has had enough new devices for a review.
 	ManyDevices bool
 	// Shared says that the account has just been found shared, for the first time.
 	Shared bool
+
+	trail trail
 }
 
-// Login admits and assesses a login.
+// Login is [Tenant.Admit] and then [Tenant.Follow].
 func (t *Tenant) Login(l Login) Result {
+	r := t.Admit(l)
+	t.Follow(l, &r)
+	return r
+}
+
+// Admit admits and assesses a login.
+func (t *Tenant) Admit(l Login) Result {
 	u, p := t.user(l.UserID), &t.policy
 	l.Client.Place.Country = t.shared(l.Client.Place.Country) // the profile keeps it
 	at := max(clock.At(l.At), u.tick+1).Time()
@@ -108,16 +115,15 @@ func (t *Tenant) Login(l Login) Result {
 	out := risk.AssessInPlace(p, profile, tenantIndexes, e)
 	decision := session.Decide(p.Detection, out.Assessment.Score, false)
 	if decision == session.Allow && !fits {
-		u.sharing.AddClash(at, device, true)
-		return Result{Refused: true, AtCap: true}
+		return Result{Refused: true, AtCap: true, trail: trail{user: u, at: at, device: device}}
 	}
 	if decision != session.Allow {
 		e.Untrusted = true
 		out = risk.Assess(p, u.profile, tenantIndexes, e)
 	}
 	u.tick = clock.At(at)
-	t.record(p, u, e)
-	t.forgetFailure(u, l, at)
+	t.record(p, u, &e, &tenantIndexes)
+	t.forgetFailure(l, tenantIndexes.Spray, at)
 	r := Result{AtCap: !fits || len(admission.Evicted) > 0, Decision: decision, SessionID: next.id, Admitted: decision == session.Allow}
 	t.take(u, out, &r)
 
@@ -133,13 +139,8 @@ func (t *Tenant) Login(l Login) Result {
 		if l.AssessChanges {
 			next.sessionDetails = &sessionDetails{session.NewClientState(l.Client, e.Agent.Software, at), e.Past, r.Assessment}
 		}
-		u.sharing.login(p.Sharing, u, sharing.Activity{At: at, Device: device, Client: l.Client}, admission, e.Past.Allowance)
-		r.Shared = t.judgeIfDue(&u.sharing, at)
+		r.trail = trail{u, at, device, u.lastActive(), admission.Evicted, e.Past.Allowance, e.Past.NewDevice()}
 		u.addSession(next, admission, e.Past)
-		if e.Past.NewDevice() {
-			u.noteDevice(p, &r)
-			r.ManyDevices = r.ManyDevices && u.ledger.TooMany(p.Strikes, u.sharing.excused)
-		}
 	}
 	return r
 }
@@ -170,15 +171,4 @@ func (t *Tenant) user(id string) *user {
 		t.users[id] = u
 	}
 	return u
-}
-
-// noteDevice does what [strike.Counter] does with a new device and its strike.
-func (u *user) noteDevice(p *policy.Policy, r *Result) {
-	if u.ledger == nil {
-		u.ledger = &strike.Ledger{}
-	}
-	_, r.ManyDevices = u.ledger.AddDevice(p.Strikes, r.SessionID)
-	if r.Strike {
-		_, r.SharingMail = u.ledger.AddStrike(p.Strikes, r.SessionID)
-	}
 }

@@ -54,21 +54,6 @@ func (s *sharingState) judge(p policy.Sharing, at time.Time) (detected bool) {
 	return detected
 }
 
-// login takes in an admitted login, before the sessions that it pushes out are ended.
-func (s *sharingState) login(p policy.Sharing, u *user, a sharing.Activity, admission session.Admission, allowance int) {
-	for _, l := range u.live {
-		if l.seen == u.active {
-			s.Extend(p, l.device, l.seen.Time())
-		}
-	}
-	for _, pushed := range admission.Evicted {
-		if pushed.Device != a.Device {
-			s.AddClash(a.At, pushed.Device, false)
-		}
-	}
-	s.allowance, s.changed = allowance, s.Add(p, a) || s.changed
-}
-
 // sighting takes in a heartbeat that showed a change.
 func (s *sharingState) sighting(p policy.Sharing, device string, seen session.Sighting) {
 	if !seen.Moved {
@@ -79,15 +64,13 @@ func (s *sharingState) sighting(p policy.Sharing, device string, seen session.Si
 	s.changed = s.Add(p, sharing.Activity{At: seen.At, Device: device, Client: client}) || s.changed
 }
 
-func (s *sharingState) excused(from, to time.Time) int { return s.Excused(s.allowance, from, to) }
-
 // Shared returns the finding on a user whose account was shared at any time up to the end, or nil.
 func (t *Tenant) Shared(userID string, end time.Time) *SharedAccount {
 	u, p := t.users[userID], t.policy.Sharing
 	if u == nil {
 		return nil
 	}
-	s := &u.sharing
+	s := &u.followed.sharing
 	if s.judge(p, u.active.Time()); s.strongest != nil {
 		s.strongest.Lapsed = s.Score(p, s.allowance, end) < p.SharingScore
 	}

@@ -8,7 +8,6 @@ import (
 	"sessionguard/shared/core/policy"
 	"sessionguard/shared/core/session"
 	"sessionguard/shared/detect/risk"
-	"sessionguard/shared/detect/strike"
 	"sessionguard/shared/platform/clock"
 	"sessionguard/shared/platform/ids"
 )
@@ -29,8 +28,7 @@ type user struct {
 	blocks      map[string]session.Block
 	profile     risk.Profile
 	failures    risk.Failures
-	ledger      *strike.Ledger
-	sharing     sharingState
+	followed    followed
 }
 
 type live struct {

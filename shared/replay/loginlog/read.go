@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"time"
 
 	"sessionguard/shared/core/logformat"
 	"sessionguard/shared/core/logformat/tabular"
 	"sessionguard/shared/core/logformat/when"
+	"sessionguard/shared/replay/ahead"
 	"sessionguard/shared/replay/loginlog/workbook"
 )
 
@@ -59,8 +61,9 @@ func Read(ctx context.Context, in io.Reader, o Options) (_ *Log, err error) {
 			places: newPool[logformat.Spot](),
 		},
 	}
-	for n := 0; ; n++ {
-		if n%4096 == 0 {
+	n := 0
+	for next := range ahead.Of(recordsOf(source)) {
+		if n++; n%4096 == 1 {
 			if err := ctx.Err(); err != nil {
 				return nil, err
 			}
@@ -68,19 +71,36 @@ func Read(ctx context.Context, in io.Reader, o Options) (_ *Log, err error) {
 				o.Progress(n)
 			}
 		}
-		record, err := source.Next()
-		if err == nil {
-			r.add(record)
-			continue
-		}
-		if errors.Is(err, io.EOF) {
-			return r.log, r.finish()
-		}
+		err := next.err
 		if bad, ok := errors.AsType[*tabular.RowError](err); ok {
 			err = r.reject(bad)
+		} else if err == nil {
+			r.add(&next.Record)
 		}
 		if err != nil {
 			return nil, err
+		}
+	}
+	return r.log, r.finish()
+}
+
+type record struct {
+	logformat.Record
+	err error
+}
+
+// recordsOf ends at the end of the file, or after an error that is not one row's.
+func recordsOf(source *logformat.Reader) iter.Seq[record] {
+	return func(yield func(record) bool) {
+		for {
+			next, err := source.Next()
+			_, oneRow := errors.AsType[*tabular.RowError](err)
+			switch {
+			case errors.Is(err, io.EOF):
+				return
+			case err == nil && !yield(record{Record: *next}), err != nil && (!yield(record{err: err}) || !oneRow):
+				return
+			}
 		}
 	}
 }

@@ -32,9 +32,6 @@ func (r *reader) add(record *logformat.Record) {
 		next.device, next.derived = r.derive(next), true
 	}
 	r.doubts.add(len(l.rows), record)
-	if len(l.rows) == cap(l.rows) { // append would grow a long list by a quarter, and copy it far more often
-		l.rows = slices.Grow(l.rows, len(l.rows))
-	}
 	l.rows = append(l.rows, next)
 }
 

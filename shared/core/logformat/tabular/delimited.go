@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"unicode/utf8"
 )
 
 const (
@@ -138,8 +139,7 @@ func (d *delimited) split(offset int, separator string) (cells []string, lines i
 	cells, lines = make([]string, 0, len(d.table.Columns)), 1
 	for more := true; more; {
 		var cell string
-		// A spreadsheet keeps leading zeros by writing ="007".
-		inside, quoted := strings.CutPrefix(strings.TrimPrefix(strings.TrimLeft(rest, " \u00a0\ufeff"), "="), `"`)
+		inside, quoted := openQuote(rest)
 		if !quoted {
 			cell, rest, more = strings.Cut(rest, separator)
 			cells = append(cells, trim(cell))
@@ -170,6 +170,15 @@ func (d *delimited) split(offset int, separator string) (cells []string, lines i
 		cells = append(cells, trim(cell))
 	}
 	return cells, lines, nil
+}
+
+// openQuote returns what follows the quote that opens a cell, if one does.
+func openQuote(text string) (inside string, quoted bool) {
+	if text != "" && text[0] > '"' && text[0] != '=' && text[0] < utf8.RuneSelf { // as most cells start
+		return "", false
+	}
+	// A spreadsheet keeps leading zeros by writing ="007".
+	return strings.CutPrefix(strings.TrimPrefix(strings.TrimLeft(text, " \u00a0\ufeff"), "="), `"`)
 }
 
 // closeQuote reads quoted text up to the quote that ends its cell. A stray quote,
