@@ -56,7 +56,7 @@ func TestASharedAccountIsListedDismissedAndLapses(t *testing.T) {
 		tn.Policy(J{"on_limit": "evict_oldest", "sharing_mail": true, "sharing_in_login": true})
 		shareForAWeek(tn, "u", homeIn("Los Angeles", "203.0.113.9", 64501), 1)
 		shareForAWeek(tn, "v", homeIn("New York", "203.0.113.10", 64501), 1)
-		tn.User("u").Want(200, "sharing.shared", true, `sharing.reasons.#(%"Used from two homes, 3,900 km apart, on ? of the last 45 days.")#|#`, 1, "sharing.distance_km", 3900,
+		tn.User("u").Want(200, "sharing.shared", true, `sharing.reasons.#(%"Used from two homes, 3,900 km apart, on ? of the last 60 days.")#|#`, 1, "sharing.distance_km", 3900,
 			"sharing.groups.#.places.0", `["New York, US","Los Angeles, US"]`, "sharing.groups.1.devices.#", 1)
 		tn.Call("GET /v1/admin/shared-accounts", nil).Want(200, "accounts.#.user_id", `["u","v"]`)
 		tn.Login("u", "own", homeIn("New York", "198.51.100.1", 64500)).Want(201, "shared", true)
@@ -121,7 +121,7 @@ func TestAFindingOfSharingReachesEveryOutletAndGoesWithItsUser(t *testing.T) {
 			}
 		}
 		tn.Call(importRoute, importOf("1", "imported", history...)).Want(200)
-		const sentence = "Used from two homes, 3,900 km apart, on 20 of the last 45 days."
+		const sentence = "Used from two homes, 3,900 km apart, on 20 of the last 60 days."
 		tn.User("imported").Want(200, "sharing.shared", true, "sharing.summary", sentence, "under_review", true)
 		tn.Login("imported", "own", own).Want(201, "shared", true)
 		tn.Login("live", "own", own).Want(201, "shared", false)

@@ -14,7 +14,7 @@ type Sharing struct {
 	SharingInLogin    bool `json:"sharing_in_login" doc:"The login's answer says whether the account is shared, at the cost of one more read."`
 }
 
-func defaultSharing() Sharing { return Sharing{SharingScore: 35, SharingWindowDays: 45} }
+func defaultSharing() Sharing { return Sharing{SharingScore: 30, SharingWindowDays: 60} }
 
 func (s Sharing) check() error {
 	if s.SharingScore != 0 && s.SharingScore < 30 {

@@ -94,7 +94,7 @@ func (s *Summary) prepare(from, now minute) account {
 	markProviders(a.uses)
 	for _, at := range addresses {
 		notHome := at.uses[0].hidden || slices.ContainsFunc(at.uses, func(u *seen) bool { return u.mobile || u.site.Kind > broadband })
-		fixed := !notHome && (daysOf(at.uses).count() < 4 || !keepsWorkingHours(at.uses))
+		fixed := !notHome && (daysOf(at.uses).count() < 3 || !keepsWorkingHours(at.uses))
 		for _, u := range at.uses {
 			u.fixed = fixed
 		}
@@ -192,7 +192,7 @@ func keepsWorkingHours(uses []*seen) bool {
 		}
 		return false
 	}
-	return fits(earliest, latest, workingDay) || daysOf(uses).count() >= 5 && fits(-10*hour, day+10*hour, shift)
+	return fits(earliest, latest, workingDay) || daysOf(uses).count() >= 4 && fits(-10*hour, day+10*hour, shift)
 }
 
 // sunOffset is how far the time by the sun is ahead of UTC at a site.

@@ -76,6 +76,12 @@ func TestWhoIsSharing(t *testing.T) {
 		{"a housemate behind a relay", 1, false, func(d int, o Activity) []Activity {
 			return []Activity{o, login(d, 21, "mate", phone, 10+d, with(glasgow, func(p *place.Place) { p.Anonymous, p.Anonymizer = true, place.Relay }))}
 		}},
+		{"a friend's phone that keeps to another region", 1, true, func(d int, o Activity) []Activity {
+			return []Activity{o, login(d, 20, "own-phone", phone, 1, london), login(d, 21, "friend", phone, 10+d, glasgow)}
+		}},
+		{"a housemate's phone on a carrier that misplaces the owner's too", 1, false, func(d int, o Activity) []Activity {
+			return []Activity{o, login(d, 8, "own-phone", phone, 50+d, glasgow), login(d, 20, "own-phone", phone, 1, london), login(d, 21, "mate", phone, 10+d, glasgow)}
+		}},
 		{"a housemate who works nights", 1, false, func(d int, o Activity) []Activity {
 			return []Activity{o, when(d%7 < 5, login(d, 22, "work", laptop, 2, glasgow), o), when(d%7 < 5, login(d, 23, "mate", phone, 2, glasgow), o)}
 		}},
@@ -118,7 +124,7 @@ func TestAFindingExplainsItselfInAnyOrderAndLapses(t *testing.T) {
 	}
 	end := monday.AddDate(0, 0, 30)
 	f := forward.Judge(settings, 1, end)
-	if other := backward.Judge(settings, 1, end); f.Summary != "Used from two homes, 560 km apart, on 30 of the last 45 days." || !reflect.DeepEqual(f, other) {
+	if other := backward.Judge(settings, 1, end); f.Summary != "Used from two homes, 560 km apart, on 30 of the last 60 days." || !reflect.DeepEqual(f, other) {
 		t.Errorf("%+v\n%+v", f, other)
 	}
 	if forward.Judge(settings, 1, end.AddDate(0, 0, 21)).Shared {

@@ -4,7 +4,8 @@
 //
 // A [Summary] is a bounded set of uses. Adding a use twice changes nothing, and uses may come
 // in any order. [Summary.Judge] sorts the devices into groups (group.go), looks for
-// each group's home (home.go), and weighs the evidence between the groups (evidence.go).
+// each group's home (home.go), weighs the evidence between the groups (evidence.go), and looks for an
+// innocent explanation (innocent.go).
 package sharing
 
 import (
