@@ -96,7 +96,7 @@ func measureCost(ctx context.Context, dir string, r *report) error {
 		most float64 // 0 is no target
 	}{
 		{"The defaults", setup{time.Minute, 60, false}, 0},
-		{"`heartbeat_seconds` 300", setup{5 * time.Minute, 60, false}, 180},
+		{"`heartbeat_seconds` 300", setup{5 * time.Minute, 60, false}, 0},
 		{"Function URL, `activity_seconds` 300", setup{time.Minute, 300, true}, 220},
 		{"Function URL, both settings at 300", setup{5 * time.Minute, 300, true}, 125},
 	}

@@ -108,7 +108,7 @@ func (m *meter) Query(ctx context.Context, q table.Query) (table.Page, error) {
 	for _, item := range page.Items {
 		bytes += item.Size()
 	}
-	if q.Index != "" {
+	if q.Index != "" || q.MayLag {
 		price = 0.5 // it is not a consistent read
 	}
 	m.count(func() {

@@ -5,6 +5,7 @@ import (
 	"sync"
 	"time"
 
+	"sessionguard/shared/core/session"
 	"sessionguard/shared/platform/clock"
 )
 
@@ -18,15 +19,18 @@ type heartbeatCache struct {
 	pruneAt int
 }
 
-type cachedHeartbeat struct{ seen, usefulUntil clock.Micros }
-
-func (m *heartbeatCache) seen(id string) clock.Micros {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	return m.entries[id].seen
+type cachedHeartbeat struct {
+	seen, usefulUntil clock.Micros
+	slack             session.Slack
 }
 
-func (m *heartbeatCache) put(id string, seen clock.Micros, usefulUntil, now time.Time) {
+func (m *heartbeatCache) get(id string) cachedHeartbeat {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.entries[id]
+}
+
+func (m *heartbeatCache) put(id string, slot session.Slot, usefulUntil, now time.Time) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.entries == nil {
@@ -36,5 +40,5 @@ func (m *heartbeatCache) put(id string, seen clock.Micros, usefulUntil, now time
 		maps.DeleteFunc(m.entries, func(_ string, l cachedHeartbeat) bool { return l.usefulUntil < clock.At(now) })
 		m.pruneAt = len(m.entries) + len(m.entries)/4 + 100
 	}
-	m.entries[id] = cachedHeartbeat{seen, clock.At(usefulUntil)}
+	m.entries[id] = cachedHeartbeat{slot.Seen, clock.At(usefulUntil), slot.Slack}
 }

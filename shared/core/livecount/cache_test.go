@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"sessionguard/shared/core/session"
 	"sessionguard/shared/platform/clock"
 )
 
@@ -13,8 +14,8 @@ func TestTheCacheKeepsOnlyHeartbeatsThatCanStillSaveARead(t *testing.T) {
 	var m heartbeatCache
 	at := func(second int) time.Time { return time.Unix(1e9+int64(second), 0) }
 	for i := range sessions {
-		m.put(fmt.Sprint(i), clock.At(at(i)), at(i+idle), at(i))
-		if oldest := max(0, i-idle); m.seen(fmt.Sprint(oldest)) != clock.At(at(oldest)) {
+		m.put(fmt.Sprint(i), session.Slot{Seen: clock.At(at(i))}, at(i+idle), at(i))
+		if oldest := max(0, i-idle); m.get(fmt.Sprint(oldest)).seen != clock.At(at(oldest)) {
 			t.Fatalf("session %d was forgotten at second %d", oldest, i)
 		}
 	}

@@ -34,18 +34,20 @@ const (
 type entry struct {
 	id, module string
 	seen       clock.Micros
+	slack      session.Slack
 	// These two select the session's timeouts.
 	deviceType, impersonatedBy string
 }
 
 func (c *Counter) entryOf(item table.Item) entry {
-	return entry{item.Key.SK, item.Text(attrModule), max(clock.Micros(item.Int(attrSeen)), c.heartbeats.seen(item.Key.SK)), item.Text(attrType), item.Text(attrSupport)}
+	cached := c.heartbeats.get(item.Key.SK)
+	return entry{item.Key.SK, item.Text(attrModule), max(clock.Micros(item.Int(attrSeen)), cached.seen), cached.slack, item.Text(attrType), item.Text(attrSupport)}
 }
 
 // due reports whether the session has lapsed, assuming that it has sent no later
 // heartbeat.
 func (e entry) due(t tenant.Tenant, now time.Time) bool {
-	return session.Slot{Serial: e.id, Module: e.module, Seen: e.seen, DeviceType: e.deviceType, ImpersonatedBy: e.impersonatedBy}.Lapsed(t, now)
+	return session.Slot{Serial: e.id, Module: e.module, Seen: e.seen, Slack: e.slack, DeviceType: e.deviceType, ImpersonatedBy: e.impersonatedBy}.Lapsed(t, now)
 }
 
 func entryKey(tenantID, id string) table.Key {
@@ -68,7 +70,7 @@ func (c *Counter) addEntry(ctx context.Context, e audit.Event) error {
 	if err != nil {
 		return err
 	}
-	fresh := entry{e.SessionID, opening.Module, clock.At(e.At), opening.DeviceType, opening.ImpersonatedBy}
+	fresh := entry{e.SessionID, opening.Module, clock.At(e.At), 0, opening.DeviceType, opening.ImpersonatedBy}
 	if err := table.CommitOnce(ctx, c.store, fresh.insert(t.ID)); err != nil {
 		return err
 	}
@@ -105,7 +107,7 @@ func (c *Counter) check(ctx context.Context, t tenant.Tenant, entries []entry) (
 			stored = append(stored, events...)
 		default:
 			if live = append(live, e); e.due(t, now) {
-				c.heartbeats.put(e.id, slot.Seen, slot.Lapse(t).At, now)
+				c.heartbeats.put(e.id, *slot, slot.Lapse(t).At, now)
 			}
 		}
 		if err != nil {

@@ -63,7 +63,8 @@ func (c *Counter) SweepShard(ctx context.Context, tenantID string, shard int) er
 // sweep returns errLarge, having changed nothing, if more than most entries are old enough to have lapsed.
 func (c *Counter) sweep(ctx context.Context, t tenant.Tenant, partition string, most int) error {
 	now := c.now()
-	q := table.Query{In: table.State, Partition: partition, Limit: listPage, To: after(now.Add(-t.Policy.ShortestTimeout()))}
+	// The entries are older than any lag, and each is checked against its account.
+	q := table.Query{In: table.State, Partition: partition, MayLag: true, Limit: listPage, To: after(now.Add(-t.Policy.ShortestTimeout()))}
 	var due []entry
 	for item, err := range table.Each(ctx, c.store, q) {
 		if err != nil {

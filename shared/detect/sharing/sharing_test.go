@@ -2,6 +2,7 @@ package sharing
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/netip"
 	"reflect"
@@ -143,6 +144,25 @@ func TestAFloodOfLoginsNeitherGrowsTheSummaryNorHidesSharing(t *testing.T) {
 	stored, err := json.Marshal(s)
 	if shared := s.Judge(settings, 1, monday.AddDate(0, 0, 31)).Shared; err != nil || len(stored) > 16<<10 || !shared {
 		t.Errorf("%d bytes, shared %v, %v", len(stored), shared, err)
+	}
+}
+
+func TestASummaryIsStoredSmallAndReadBackWhole(t *testing.T) {
+	var s, read, plain Summary
+	for _, a := range month(func(d int, o Activity) []Activity {
+		return []Activity{o, login(d, 21, "friend", phone, 2+d/3, glasgow), {At: o.At, Device: "no address"}}
+	}) {
+		s.Add(settings, a)
+	}
+	stored, err := json.Marshal(s)
+	if err = errors.Join(err, json.Unmarshal(stored, &read)); err != nil || len(stored) > 1100 || !reflect.DeepEqual(s, read) {
+		t.Errorf("%d bytes for %d uses: %v\n%+v\n%+v", len(stored), len(s.Uses), err, s, read)
+	}
+	if err := json.Unmarshal([]byte(`{"uses":[{"t":5,"n":7,"d":1}]}`), &plain); err != nil || !slices.Equal(plain.Uses, useList{{5, 7, 1, 0}}) {
+		t.Errorf("a plain list gave %+v, %v", plain, err)
+	}
+	if err := json.Unmarshal([]byte(`{"uses":"AAAA"}`), &read); err == nil {
+		t.Error("a use that was cut short was read")
 	}
 }
 

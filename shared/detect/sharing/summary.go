@@ -45,7 +45,7 @@ func (m minute) apart(other minute) minute { return max(m-other, other-m) }
 // Summary is what is kept of one account. It holds no address and no device id, only their hashes.
 type Summary struct {
 	// Uses are in order of time. They refer to Devices and Sites by position.
-	Uses    []use    `json:"uses,omitempty"`
+	Uses    useList  `json:"uses,omitempty"`
 	Devices []device `json:"devices,omitempty"`
 	Sites   []site   `json:"sites,omitempty"`
 	Clashes []clash  `json:"clashes,omitempty"`

@@ -61,6 +61,8 @@ type Query struct {
 	// carry only their own key and the two attributes of that index.
 	Index     Index
 	Partition string
+	// MayLag makes a read of the table eventually consistent too, which halves its price.
+	MayLag bool
 
 	// Prefix, or else From and To, bound the sort key. Both ends are
 	// inclusive, and an empty end is open.

@@ -102,7 +102,7 @@ func (s *Store) Query(ctx context.Context, q table.Query) (table.Page, error) {
 		return table.Page{}, err
 	}
 	input := dynamodb.QueryInput{
-		TableName: new(s.names.Of(q.In)), ConsistentRead: new(q.Index == ""), ScanIndexForward: new(!q.Descending),
+		TableName: new(s.names.Of(q.In)), ConsistentRead: new(q.Index == "" && !q.MayLag), ScanIndexForward: new(!q.Descending),
 		KeyConditionExpression: expr.KeyCondition(), ExpressionAttributeNames: expr.Names(), ExpressionAttributeValues: expr.Values(),
 	}
 	if q.Index != "" {
