@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 
 	"sessionguard/shared/core/policy"
 	"sessionguard/shared/replay/eval"
@@ -14,8 +15,11 @@ func init() {
 	subcommands = append(subcommands, subcommand{"eval", groupLocal, "Measure detection on a simulated population.", &evalCommand{}})
 }
 
+// trainingSeed is the population that the model learns from. It is not one to measure on.
+const trainingSeed = 0
+
 type evalCommand struct {
-	Seeds  []uint64 `default:"101,102,103" help:"One run for each. The default points were tuned on 1 and 2."`
+	Seeds  []uint64 `default:"101,102,103" help:"One run for each. The default points were tuned on seeds under 100."`
 	Users  int      `default:"5000" help:"Simulated users."`
 	Days   int      `default:"90" help:"Simulated days."`
 	Policy string   `placeholder:"FILE" help:"Settings to try, as for PATCH /v1/admin/policy."`
@@ -34,8 +38,14 @@ func (c *evalCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	trained, err := eval.Train(ctx, p, simulate.Config{Seed: trainingSeed, Users: c.Users, Days: c.Days, Organised: true})
+	if ctx.Err() != nil {
+		return errInterrupted
+	} else if err != nil {
+		fmt.Fprintln(os.Stderr, "No model is measured:", err)
+	}
 	for _, seed := range c.Seeds {
-		report, err := eval.Run(ctx, p, simulate.Config{Seed: seed, Users: c.Users, Days: c.Days, Organised: true})
+		report, err := eval.Run(ctx, p, simulate.Config{Seed: seed, Users: c.Users, Days: c.Days, Organised: true}, trained)
 		if err != nil {
 			return err
 		}

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"sessionguard/localstack/testkit/localtest"
 )
 
 // labelledLog has frauds that the rules hardly notice: they come on the user's own device, from another address.
@@ -54,4 +56,29 @@ func TestTrainReplayUploadAndSwitch(t *testing.T) {
 	cli("model compare --json").Want(0, "logins", 1)
 	wantText(t, cli("model switch on").Want(0), "mode on")
 	wantText(t, cli("train --out", file).Want(1), "0 logins are fraud and 1 honest")
+}
+
+func TestTrainingOnADeploymentsVerdicts(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it logs in 1,600 times")
+	}
+	tn, cli := adminOfNewTenant(t)
+	const users, logins = 40, 1600
+	for i := range logins {
+		user, fraud, address := fmt.Sprint("u", i%users), i > users && i%19 == 0, "192.0.2.1"
+		if fraud {
+			address = fmt.Sprintf("198.18.%d.%d", i/250, i%250)
+		}
+		id := tn.Login(user, "d-"+user, localtest.J{"ip_address": address}).Want(201).Text("session_id")
+		if i%users == 0 {
+			tn.Advance(time.Hour)
+		}
+		if fraud {
+			tn.Call("POST /v1/admin/sessions/"+id+"/verdict", localtest.J{"verdict": "fraud"}).Want(200)
+		}
+	}
+	tn.Drain()
+	file := filepath.Join(t.TempDir(), "model.json")
+	cli("train --json --out", file).Want(0, "trained_on.fraud", 61, "tested_on.fraud", 21, "with_model.fraud", 21)
+	cli("model upload --json", file).Want(0, "mode", "shadow")
 }

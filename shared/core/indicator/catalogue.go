@@ -22,7 +22,7 @@ var (
 
 // What the user's and the tenant's history say.
 var (
-	UnfamiliarNetwork = define(History, "unfamiliar_network", 120, "A network that the user has not used", "Mobile data; a café")
+	UnfamiliarNetwork = define(History, "unfamiliar_network", 100, "A network that the user has not used", "Mobile data; a café")
 	UnfamiliarASN     = define(History, "unfamiliar_asn", 300, "An ASN that the user has not used", "A hotel; a new provider")
 	UnfamiliarCountry = define(History, "unfamiliar_country", 60, "A country that the user has not been in", "Travel")
 	UnfamiliarBrowser = define(History, "unfamiliar_browser", 60, "A browser and OS that the user has not used", "A new computer")
@@ -42,8 +42,12 @@ var (
 	UnusualHour       = define(History, "unusual_hour", 60, "No login within an hour of this time of day, in 20 or more", "Jet lag; a sleepless night")
 	SessionLength     = define(History, "session_length", 60, "A sensitive `context` under 30 seconds or over an hour into the session", "A practised user; a tab left open")
 	LookalikeDevice   = define(History, "lookalike_device", 200, "A new device id with the user's own browser, on a strange network; less if that browser's id often changes", "A new phone of the same make, first used away from home")
+	NothingFamiliar   = define(History, "nothing_familiar", 200, "A new device id, browser and network at once; most for a user who keeps to few browsers", "A borrowed computer")
+	DormantAccount    = define(History, "dormant_account", 200, "A new or moved device on a strange network, after days without a login; more for a longer pause", "A rare visitor with a new phone")
+	DistantPlace      = define(History, "distant_place", 200, "A new device in an area that is new to the user, and far from where they last were", "A private window on a trip")
+	ScriptedLogin     = define(History, "scripted_login", 300, "A tool such as curl, on a new device and a strange network, for a user who has only used browsers and apps", "A user's first script")
 	DeviceMoved       = define(History, "device_moved", 450, "A known device on a new provider or in a new area; most for a computer whose user has kept to one place", "A laptop's first trip")
-	FailureWave       = define(History, "failure_wave", 300, "A new device on a strange network, while far more users' logins fail than is usual", "A new phone during someone else's attack")
+	FailureWave       = define(History, "failure_wave", 220, "A new device on a strange network, while far more users' logins fail than is usual", "A new phone during someone else's attack")
 	FailingNetwork    = define(History, "failing_network", 250, "Nobody has got in from the network, and another user's login failed from it within a day", "A mistyped user name")
 	KnownFraud        = define(History, "known_fraud", 600, "A device, or a network otherwise strange to the user, from a session judged to be fraud", "A stolen phone that came back")
 )
@@ -73,5 +77,5 @@ var (
 	StolenDevice     = define(Pattern, "stolen_device", 400, "A known device with 3 of: unknown Wi-Fi, unknown Bluetooth, no SIM, a new location, a new provider; one of them no SIM or Bluetooth", "Changing SIM abroad")
 	MultipleUsers    = define(Pattern, "multiple_users_on_device", 250, "`shared_device`, with 2 of `touch_size`, `motion` and `typing_pauses`", "A parent helping a child")
 	AccountMoveScam  = define(Pattern, "account_move_scam", 450, "A new payee or clean account during a call, with 3 of the 5 scam signals in all", "Paying a tradesman who is on the line")
-	NewLocationFraud = define(Pattern, "new_location_fraud", 100, "A new device in a new location, for a user with a location older than 14 days", "A phone bought on holiday")
+	NewLocationFraud = define(Pattern, "new_location_fraud", 120, "A new device in a new location, for a user with a location older than 14 days", "A phone bought on holiday")
 )

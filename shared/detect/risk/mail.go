@@ -13,7 +13,7 @@ const (
 
 // chooseMail puts all findings in one mail if any of them calls for a mail, unless the user
 // was recently mailed about the same thing. A new device that crosses the alert line calls for one
-// whatever was found, and so does a new address.
+// whatever was found, as does a known one whose id may have been stolen, and a new address.
 func (s *scoring) chooseMail() {
 	e, due := s.e, false
 	for _, f := range s.out.Findings {
@@ -23,7 +23,8 @@ func (s *scoring) chooseMail() {
 	}
 	var more []string
 	line := s.p.Thresholds().Alert
-	if (e.unproven() || s.count(indicator.KnownFraud) > 0) && e.Prior.Score < line && line <= s.out.Assessment.Score {
+	stolenID := s.pointsOf(indicator.DeviceMoved) > s.p.Points(indicator.DeviceMoved)*6/10
+	if (e.unproven() || stolenID || s.count(indicator.KnownFraud) > 0) && e.Prior.Score < line && line <= s.out.Assessment.Score {
 		if s.out.Takeover = s.firstMail(HighRisk); s.out.Takeover && !due {
 			more = append(more, HighRisk)
 		}

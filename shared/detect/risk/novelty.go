@@ -3,7 +3,6 @@ package risk
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"time"
 
@@ -11,18 +10,7 @@ import (
 )
 
 // Nearly every intruder brings a new device id, and so do many honest logins. The rules in this file
-// weigh what is new by how well an everyday cause explains it.
-
-var (
-	noveltyIndicators = []indicator.Name{
-		indicator.UnfamiliarBrowser, indicator.UnfamiliarNetwork, indicator.UnfamiliarASN, indicator.UnfamiliarCountry,
-		indicator.NewIP, indicator.ISPChange, indicator.NewLocation, indicator.NewLocationFraud, indicator.UnusualHour,
-	}
-	attackIndicators = []indicator.Name{
-		indicator.MultiCountry, indicator.Tor, indicator.FailingNetwork,
-		indicator.CredentialStuffing, indicator.KnownFraud, indicator.CopiedDeviceID, indicator.PasswordGuessing,
-	}
-)
+// score what tells them apart, and those in everyday.go weigh it by how well an everyday cause explains it.
 
 // newUserLogins is how many logins it takes a user to show their usual devices and networks.
 const newUserLogins = 3
@@ -53,6 +41,12 @@ func (s *scoring) officeHours() bool {
 	local := s.e.At.UTC().Add(time.Duration(float64(s.here.Lon) / 15 * float64(time.Hour)))
 	return s.here.ErrorKM > 0 && local.Weekday() != time.Saturday && local.Weekday() != time.Sunday && local.Hour() >= 8 && local.Hour() < 17
 }
+
+// atWork reports what may be a computer at a workplace.
+func (s *scoring) atWork() bool { return s.e.Agent.computer() && s.officeHours() }
+
+// pause is the time since the user's last login.
+func (s *scoring) pause() time.Duration { return s.e.At.Sub(s.profile.LastLogin.Time()) }
 
 func (s *scoring) onOwnNetwork() bool {
 	return s.seen.trusted || (!s.seen.anonymous && s.profile.find(network, s.seen.network) != nil)
@@ -89,7 +83,12 @@ func (s *scoring) unlistedVPN() {
 // shows another in every dozen logins at most.
 func (s *scoring) steadiness(a aspect) float64 {
 	kept := s.profile.count(a, nil)
-	return min(1, max(0, math.Log(float64(s.profile.allUses(a)+1)/float64(max(kept, 1)))/math.Log(12)))
+	return between(float64(s.profile.allUses(a)+1)/float64(max(kept, 1)), 1, 12)
+}
+
+// between runs from 0 at low to 1 at high, in equal steps for each doubling.
+func between(value, low, high float64) float64 {
+	return min(1, math.Log(max(value, low)/low)/math.Log(high/low))
 }
 
 // lookalike scores a new id from the user's own browser on a strange network. Storage is seldom
@@ -102,10 +101,11 @@ func (s *scoring) lookalike() {
 		return
 	}
 	share := 1 - 2*s.idChangeRate()
-	if profile.isNew(provider, s.seen.provider) {
-		share *= 0.8
-	} else {
-		share *= s.steadiness(network)
+	if !profile.isNew(provider, s.seen.provider) {
+		share *= 0.8 * s.steadiness(network)
+	}
+	if s.pause() < time.Hour { // the user has opened a private window
+		share /= 2
 	}
 	if share > 0 {
 		s.addShare(indicator.LookalikeDevice, share, "The user's "+s.e.Agent.String()+" seldom changes its device id, and this one is on a strange network")
@@ -127,7 +127,7 @@ func (s *scoring) deviceMoved() {
 	case otherProvider && otherArea && computer:
 		share, what = 1, "on a new provider in a new area"
 	case otherArea && computer:
-		share, what = 0.75, "in a new area"
+		share, what = 0.65, "in a new area"
 	case otherProvider && computer:
 		share, what = 0.45, "on a new provider"
 	case otherProvider && otherArea:
@@ -136,100 +136,13 @@ func (s *scoring) deviceMoved() {
 	if profile.isNew(country, s.seen.country) || s.count(indicator.ImpossibleTravel, indicator.CopiedDeviceID) > 0 {
 		return // the move has been scored already
 	}
-	if share *= 0.6 + 0.4*s.steadiness(provider); share > 0 {
+	if profile.Logins < newUserLogins {
+		share *= 0.6
+	}
+	if s.atWork() {
+		share *= 0.7
+	}
+	if share *= 0.5 + 0.5*s.steadiness(provider); share > 0 {
 		s.addShare(indicator.DeviceMoved, share, fmt.Sprintf("A known device is %s, after %d logins by the user", what, profile.Logins))
-	}
-}
-
-// dormantAfter is the pause after which a login is more doubtful: attacks come with time, whether
-// or not the owner does.
-const dormantAfter = 14 * day
-
-// everydayShare is the share of their points that a new device's network, place and browser keep.
-func (s *scoring) everydayShare() float64 {
-	profile, pause := &s.profile, s.e.At.Sub(s.profile.LastLogin.Time())
-	newBrowser, hidden := profile.isNew(software, s.seen.software), s.onStrangeVPN()
-	abroad := profile.isNew(country, s.seen.country)
-	inland := !s.seen.anonymous && !hidden && !abroad
-
-	share := 0.65 // a new network, provider and area are largely one fact
-	if hidden {
-		share = 1
-	} else if s.count(indicator.LookalikeDevice) > 0 {
-		share = max(share, s.steadiness(network))
-	}
-	for _, cause := range [...]struct {
-		holds  bool
-		factor float64
-	}{
-		{profile.Logins < newUserLogins && newBrowser && !abroad, 0.6}, // the user has yet to show their other devices
-		{profile.Logins < 10 && newBrowser, 0.85},
-		{profile.Logins < newUserLogins && !newBrowser && !abroad, 0.8},
-		{s.storageExpired() && !hidden && pause < dormantAfter, 0.5},
-		{s.storageExpired() && !hidden, 0.55},
-		{inland && s.idChangeRate() > 0.25, 0.8},
-		{s.onOwnVPN(), 0.3},
-		{inland && pause < time.Hour && s.count(indicator.ImpossibleTravel) == 0, 0.4}, // the user has picked up a second device
-		{inland && newBrowser && s.e.Agent.computer() && s.officeHours(), 0.6},         // a computer at work
-		{inland && s.crowd.Users[CountKey{s.seen.network, network}] > 0, 0.7},          // an office's or a carrier's address
-		{pause >= dormantAfter, 1.25},
-	} {
-		if cause.holds {
-			share *= cause.factor
-		}
-	}
-	return min(share, 1)
-}
-
-// weighNovelty lowers the points for what is new, unless there is also a sign of an attack.
-func (s *scoring) weighNovelty() {
-	if s.profile.Logins == 0 || s.count(attackIndicators...) > 0 || (s.e.Past.NewDevice() && s.count(indicator.ImpossibleTravel, indicator.UnusualLocation) == 2) {
-		return
-	}
-	s.weighTravelAndTypos()
-	doubts := s.count(indicator.UnfamiliarASN, indicator.UnusualLocation, indicator.ImpossibleTravel, indicator.AnonymousNetwork,
-		indicator.FailuresThenSuccess, indicator.FailureWave)
-	switch {
-	case s.profile.Logins < newUserLogins && doubts == 0:
-		s.scale(0.5, indicator.UnknownDevice)
-		s.scale(0.5, noveltyIndicators...)
-	case s.e.Past.NewDevice() && !s.onOwnNetwork():
-		s.scale(s.everydayShare(), noveltyIndicators...)
-		if s.unmailed == "" && s.onHoliday() {
-			s.unmailed = indicator.UnusualLocation
-		}
-	}
-}
-
-// weighTravelAndTypos lowers two anomalies that honest logins cause far more often than attacks do.
-// They are still recorded, and still mailed.
-func (s *scoring) weighTravelAndTypos() {
-	profile := &s.profile
-	// An employer's gateway, a VPN that the geo data does not know, or a relative in another town.
-	switch {
-	case s.travelWeight() < 1:
-	case profile.find(provider, s.seen.provider) != nil || profile.find(area, s.seen.area) != nil:
-		s.scale(0.3, indicator.ImpossibleTravel)
-	default:
-		s.scale(0.5, indicator.ImpossibleTravel)
-	}
-	// A new device has no saved password, and guessing seldom succeeds within a few tries.
-	few := s.crowd.Failures.between(s.e.At.Add(-s.p.FailureWindow()), s.e.At) < 2*s.p.FailureCount
-	if few && !s.onOwnNetwork() && !profile.isNew(country, s.seen.country) && !s.onStrangeVPN() {
-		s.scale(0.25, indicator.FailuresThenSuccess)
-	}
-}
-
-// onHoliday reports a regular user whose iPhone has just had time to drop its storage. A login that
-// crosses the alert line is mailed all the same.
-func (s *scoring) onHoliday() bool {
-	return s.storageExpired() && s.e.Agent.handheld() && s.profile.uses(software, s.seen.software) >= 10 && s.e.At.Sub(s.profile.LastLogin.Time()) < dormantAfter
-}
-
-func (s *scoring) scale(share float64, names ...indicator.Name) {
-	for i, found := range s.out.Assessment.Indicators {
-		if slices.Contains(names, indicator.Name(found.Name)) {
-			s.out.Assessment.Indicators[i].Points = int(math.Ceil(float64(found.Points) * share))
-		}
 	}
 }

@@ -20,6 +20,19 @@ func init() {
 	pairs[indicator.DeviceMoved] = func(f bool) *story {
 		return atDesk().login(show{agent: firefox, address: away, place: on(toledo, 64501, pick(f, "", place.Cellular))})
 	}
+	pairs[indicator.NothingFamiliar] = func(f bool) *story {
+		return settled().login(show{device: "new", agent: firefox, address: pick(f, away, "")})
+	}
+	pairs[indicator.DormantAccount] = func(f bool) *story {
+		return atDesk().wait(30 * day).login(show{device: pick(f, "new", ""), agent: firefox, address: away})
+	}
+	pairs[indicator.DistantPlace] = func(f bool) *story {
+		return settled().login(show{device: "new", address: away, place: pick(f, &paris, &toledo)})
+	}
+	pairs[indicator.ScriptedLogin] = func(f bool) *story {
+		const script = "python-requests/2.32.0"
+		return settled().login(show{agent: pick(f, "", script)}).wait(day).login(show{device: "new", agent: script, address: away})
+	}
 	pairs[indicator.FailureWave] = func(f bool) *story {
 		return settled().with(func(s *story) {
 			s.crowd.Failing = risk.FailingUsers{risk.HourOf(s.now): 60, risk.HourOf(s.now) - 24: pick(f, 5, 40)}
@@ -53,6 +66,7 @@ func TestAnEverydayCauseKeepsALoginUnderTheAlertLine(t *testing.T) {
 		"a computer at work":              {settled().login(show{device: "work", agent: firefox, address: away, place: elsewhere}), false},
 		"a computer at night":             {settled().wait(12 * time.Hour).login(show{device: "x", agent: firefox, address: away, place: elsewhere}), true},
 		"Safari on holiday":               {settled().wait(10 * day).login(show{device: "evicted", address: away, place: on(paris, 64501, "")}), false},
+		"Safari abroad after two months":  {settled().wait(60 * day).login(show{device: "x", address: away, place: on(paris, 64501, "")}), true},
 		"another Safari abroad":           {settled().login(show{device: "x", address: away, place: on(paris, 64501, "")}), true},
 		"a paused Safari behind a VPN":    {settled().wait(10 * day).login(show{device: "x", address: away, place: hidden(*elsewhere, place.VPN)}), true},
 		"a copied browser in town":        {atDesk().login(show{device: "x", agent: firefox, address: away, place: provider(64501)}), true},
@@ -60,7 +74,7 @@ func TestAnEverydayCauseKeepsALoginUnderTheAlertLine(t *testing.T) {
 		"a computer's id in another town": {atDesk().login(show{agent: firefox, address: away, place: elsewhere}), true},
 		"a phone in another town":         {settled().login(show{address: away, place: elsewhere}), false},
 	} {
-		if a := c.s.last.Assessment; (a.Score >= 500) != c.alert || (!c.alert && c.s.last.Mail != nil) {
+		if a := c.s.last.Assessment; (a.Score >= 500) != c.alert || (c.s.last.Mail != nil) != c.alert {
 			t.Errorf("%s: %d from %+v", name, a.Score, a.Indicators)
 		}
 	}

@@ -4,7 +4,7 @@
 //
 // A value that is unknown never counts as evidence, and a client's signals can only add
 // points. To add an indicator, list it in package indicator and raise it here, in login.go,
-// location.go, travel.go, change.go, impostor.go, failures.go, proxies.go, novelty.go, signals.go or patterns.go.
+// location.go, travel.go, change.go, impostor.go, failures.go, proxies.go, novelty.go, stranger.go, signals.go or patterns.go.
 package risk
 
 import (
@@ -64,6 +64,7 @@ func AssessInPlace(p *policy.Policy, profile Profile, crowd TenantHistory, e Eve
 		s.unlistedVPN()
 		s.lookalike()
 		s.deviceMoved()
+		s.stranger()
 		s.stuffingByProxies()
 		s.newLocationFraud()
 		s.weighNovelty()
@@ -201,7 +202,9 @@ func formatDuration(d time.Duration) string {
 		return fmt.Sprintf("%d s", int(max(d, 0).Seconds()))
 	case d < 2*time.Hour:
 		return fmt.Sprintf("%d min", int(d.Minutes()))
-	default:
+	case d < 3*day:
 		return fmt.Sprintf("%d h", int(d.Hours()))
+	default:
+		return fmt.Sprintf("%d days", int(d/day))
 	}
 }

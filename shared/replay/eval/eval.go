@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"sessionguard/shared/core/policy"
+	"sessionguard/shared/detect/model"
 	"sessionguard/shared/replay/simulate"
 )
 
@@ -37,12 +38,10 @@ func (s scores) withinBudget(rule string) Rates {
 	return s.above(rule, honest[len(honest)-1-int(falseAlarmBudget*float64(len(honest)))])
 }
 
-// Run plays a population through the rules. It uses passive mode whatever the policy says, so that
-// every login is admitted and both the product and the baseline learn from it.
-func Run(ctx context.Context, p policy.Policy, c simulate.Config) (Report, error) {
-	p.Mode, p.SharingScore = "passive", 0
-	player, baseline := NewPlayer(p), newFreeman()
-	product, freeman, strike := scores{}, scores{}, scores{}
+// Run plays a population through the rules. It also scores it with a model, unless that is nil.
+func Run(ctx context.Context, p policy.Policy, c simulate.Config, trained *model.Model) (Report, error) {
+	player, baseline := scoringPlayer(p), newFreeman()
+	product, withModel, freeman, strike := scores{}, scores{}, scores{}, scores{}
 	mails, tainted := map[string]int{}, map[string]bool{}
 	var history byHistory
 	earlier := map[string]int{}
@@ -61,6 +60,11 @@ func Run(ctx context.Context, p policy.Policy, c simulate.Config) (Report, error
 		}
 		if score, returning := baseline.score(e); returning {
 			product[e.Label] = append(product[e.Label], float64(r.Assessment.Score))
+			if features, err := model.ParseVector(r.Assessment.Features); err != nil {
+				return Report{}, err
+			} else if trained != nil {
+				withModel[e.Label] = append(withModel[e.Label], float64(max(r.Assessment.Score, trained.Score(features))))
+			}
 			history.add(earlier[e.UserID], e.Label, float64(r.Assessment.Score))
 			freeman[e.Label] = append(freeman[e.Label], score)
 			strike[e.Label] = append(strike[e.Label], float64(count(r.Strike)))
@@ -77,6 +81,9 @@ func Run(ctx context.Context, p policy.Policy, c simulate.Config) (Report, error
 			product.above("alert line", float64(lines.Alert-1)), product.above("challenge line", float64(lines.Challenge-1)),
 			product.above("block line", float64(lines.Block-1)),
 		},
+	}
+	if trained != nil {
+		report.WithModel = new(withModel.withinBudget("with a trained model"))
 	}
 	for label, all := range product {
 		report.Logins[label] = len(all)

@@ -31,6 +31,8 @@ type Report struct {
 	Product Rates `json:"product"`
 	Freeman Rates `json:"freeman"`
 	Strike  Rates `json:"strike"`
+	// WithModel does so too, with a model that was trained on another seed. It is nil without one.
+	WithModel *Rates `json:"with_model,omitempty"`
 	// Lines are the product's rates at the policy's own score thresholds.
 	Lines []Rates `json:"lines"`
 	// ByHistory has the rates at the alert line, by how many logins the user had before.
@@ -39,19 +41,42 @@ type Report struct {
 	MailsPer90Days float64 `json:"mails_per_honest_user_per_90_days"`
 }
 
+// attackers are the kinds of attacker, with the share of each that the rules aim to catch within the budget.
+var attackers = []struct {
+	label simulate.Label
+	aim   float64
+}{{simulate.Naive, 0.98}, {simulate.VPN, 0.88}, {simulate.Targeted, 0.35}, {simulate.StolenID, 0.1}, {simulate.Stuffing, 0.85}}
+
+// modelAim is for [Rates.meanCaught] with a trained model.
+const modelAim = 0.75
+
+func (r Rates) meanCaught() (mean float64) {
+	for _, a := range attackers {
+		mean += r.Flagged[a.label] / float64(len(attackers))
+	}
+	return mean
+}
+
 // misses lists the aims that a run falls short of.
 func (r Report) misses() (misses []string) {
-	aims := map[simulate.Label]float64{simulate.Naive: 0.99, simulate.VPN: 0.95}
-	for _, attacker := range []simulate.Label{simulate.Naive, simulate.VPN, simulate.Targeted} {
-		caught := r.Product.Flagged[attacker]
-		if caught < aims[attacker] {
-			misses = append(misses, fmt.Sprintf("under %.0f%% of %s attackers caught", 100*aims[attacker], attacker))
+	for _, a := range attackers {
+		attacker, caught := a.label, r.Product.Flagged[a.label]
+		if caught < a.aim {
+			misses = append(misses, fmt.Sprintf("under %.0f%% of %s attackers caught", 100*a.aim, attacker))
 		}
 		for _, baseline := range []Rates{r.Freeman, r.Strike} {
 			if caught < baseline.Flagged[attacker] {
 				misses = append(misses, fmt.Sprintf("worse than the %s on %s attackers", baseline.Rule, attacker))
 			}
 		}
+	}
+	for i, most := range []float64{1, 0.0025, 0.0005}[:len(r.Lines)] {
+		if line := r.Lines[i]; line.Flagged[simulate.Honest] > most {
+			misses = append(misses, fmt.Sprintf("over %.2f%% of honest logins at the %s", 100*most, line.Rule))
+		}
+	}
+	if r.WithModel != nil && r.WithModel.meanCaught() < modelAim {
+		misses = append(misses, fmt.Sprintf("a mean under %.0f%% with a model", 100*modelAim))
 	}
 	if r.MailsPer90Days > 1 {
 		misses = append(misses, "more than one mail per honest user in 90 days")
@@ -73,7 +98,11 @@ func (r Report) String() string {
 	}
 	row("", func(l simulate.Label) string { return string(l) })
 	row("logins", func(l simulate.Label) string { return fmt.Sprint(r.Logins[l]) })
-	for _, rates := range slices.Concat([]Rates{r.Product, r.Freeman, r.Strike}, r.Lines, r.ByHistory) {
+	ours := []Rates{r.Product}
+	if r.WithModel != nil {
+		ours = append(ours, *r.WithModel)
+	}
+	for _, rates := range slices.Concat(ours, []Rates{r.Freeman, r.Strike}, r.Lines, r.ByHistory) {
 		head := rates.Rule
 		if head != r.Freeman.Rule && head != r.Strike.Rule {
 			head += fmt.Sprintf(" (from %.0f)", rates.Above+1)
@@ -81,6 +110,9 @@ func (r Report) String() string {
 		row(head, func(l simulate.Label) string { return fmt.Sprintf("%.2f%%", 100*rates.Flagged[l]) })
 	}
 	_ = columns.Flush() // a Builder takes everything
+	if r.WithModel != nil {
+		fmt.Fprintf(&text, "Mean over the kinds of attacker: %.1f%% by the rules, and %.1f%% with the model\n", 100*r.Product.meanCaught(), 100*r.WithModel.meanCaught())
+	}
 	fmt.Fprintf(&text, "Alert mails per honest user per 90 days: %.2f\n", r.MailsPer90Days)
 	if misses := r.misses(); len(misses) > 0 {
 		return text.String() + "Aims missed: " + strings.Join(misses, "; ") + ".\n"

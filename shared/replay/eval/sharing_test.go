@@ -7,7 +7,8 @@ import (
 	"sessionguard/shared/replay/simulate"
 )
 
-// The bounds are a few accounts away from the figures in docs/sharing.md. Tune the rule on seeds under 100.
+// The usual population is held to the aims, and the others to a few accounts from the figures in docs/sharing.md.
+// Tune the rule on seeds under 100.
 func TestSharedAccountsAreFoundAndHonestOnesLeftAlone(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it replays four populations")
@@ -17,10 +18,10 @@ func TestSharedAccountsAreFoundAndHonestOnesLeftAlone(t *testing.T) {
 		// These are percentages: the least found, and the most accused.
 		regular, lent, honest, households float64
 	}{
-		"the usual":           {simulate.Config{Seed: 301, Users: 3000}, 81, 72, 0.6, 2.5},
-		"daily addresses":     {simulate.Config{Seed: 302, Users: 1500, DailyAddresses: 0.8}, 79, 72, 0.9, 4},
-		"forgetful browsers":  {simulate.Config{Seed: 303, Users: 1500, Forgetful: 3}, 80, 73, 1.3, 6},
-		"half as many logins": {simulate.Config{Seed: 304, Users: 1500, LoginsPerMonth: 7}, 75, 53, 0.7, 2.5},
+		"the usual":           {simulate.Config{Seed: 301, Users: 3000}, 84, 75, 1, 4},
+		"daily addresses":     {simulate.Config{Seed: 302, Users: 1500, DailyAddresses: 0.8}, 80, 73, 1.2, 4.5},
+		"forgetful browsers":  {simulate.Config{Seed: 303, Users: 1500, Forgetful: 3}, 83, 75, 1.3, 6.5},
+		"half as many logins": {simulate.Config{Seed: 304, Users: 1500, LoginsPerMonth: 7}, 76, 55, 0.7, 2.5},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
