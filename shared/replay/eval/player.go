@@ -15,7 +15,11 @@ type Player struct {
 }
 
 // NewPlayer returns a player with a new tenant.
-func NewPlayer(p policy.Policy) *Player { return &Player{inmem.New(p), map[int64]string{}} }
+func NewPlayer(p policy.Policy) *Player {
+	tenant := inmem.New(p)
+	tenant.KeepFeatures = true
+	return &Player{tenant, map[int64]string{}}
+}
 
 // Play processes one event. At the cap, users end their other sessions. Honest users pass challenges.
 func (p *Player) Play(e simulate.Event) (r inmem.Result) {

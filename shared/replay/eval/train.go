@@ -33,7 +33,5 @@ func Train(ctx context.Context, p policy.Policy, c simulate.Config) (*model.Mode
 // scoringPlayer uses passive mode whatever the policy says, so that every login is admitted and learned from.
 func scoringPlayer(p policy.Policy) *Player {
 	p.Mode, p.SharingScore = "passive", 0
-	player := NewPlayer(p)
-	player.tenant.KeepFeatures = true
-	return player
+	return NewPlayer(p)
 }
