@@ -40,7 +40,7 @@ generate: ## Rewrite the generated files
 	go generate ./shared/...
 
 sample-log:
-	go run ./examples/simulatelog -seed 4 -users 24 -days 21 -sharers 0.3 -episodes > examples/simulated-logins.csv
+	go run ./examples/simulatelog -seed 5 -users 24 -days 28 -sharers 0.3 -episodes > examples/simulated-logins.csv
 
 lint: ## Run every linter
 

@@ -2,7 +2,12 @@ package main
 
 import (
 	"context"
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/sha256"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
@@ -12,6 +17,17 @@ import (
 	"sessionguard/localstack/testkit/dpoptest"
 	"sessionguard/shared/platform/manifest"
 )
+
+// floorSignature returns the setting that has the floor check a signature, as a bound heartbeat must.
+func floorSignature() (string, error) {
+	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	if err != nil {
+		return "", err
+	}
+	public, keyErr := key.PublicKey.Bytes()
+	signature, err := ecdsa.SignASN1(rand.Reader, key, make([]byte, sha256.Size))
+	return fmt.Sprintf("FLOOR_SIGNED=%x%x", public, signature), errors.Join(keyErr, err)
+}
 
 // boundHeartbeat is [product.recentHeartbeat] for a session that is bound to a P-256 key. The
 // function keeps nothing between requests, so one proof can serve a whole turn.

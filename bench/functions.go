@@ -62,8 +62,13 @@ func measureFunctions(ctx context.Context, dir string, r *report) error {
 	e := &endpoint{store: p.Store}
 	server := httptest.NewServer(e)
 	defer server.Close()
-	readingFloor, writingFloor, loginFloor := floorOf(reading), floorOf(writing), floorOf(login)
-	sides := []*side{readingFloor, reading, bound, writingFloor, writing, loginFloor, login, veteran}
+	signed, err := floorSignature()
+	if err != nil {
+		return err
+	}
+	readingFloor, boundFloor, writingFloor, loginFloor := floorOf(reading), floorOf(bound), floorOf(writing), floorOf(login)
+	boundFloor.env = append(boundFloor.env, signed)
+	sides := []*side{readingFloor, reading, boundFloor, bound, writingFloor, writing, loginFloor, login, veteran}
 	if err := (harness{dir, e, lambdaEnv(server.URL)}).measure(ctx, sides); err != nil {
 		return err
 	}
@@ -80,7 +85,7 @@ func measureFunctions(ctx context.Context, dir string, r *report) error {
 		warm, cold  float64
 	}{
 		{"Heartbeat that only reads", reading, readingFloor, 1.25, 1.3},
-		{"Bound heartbeat that only reads", bound, readingFloor, 1.6, 1.3},
+		{"Bound heartbeat that only reads", bound, boundFloor, 1.25, 1.3},
 		{"Heartbeat that writes", writing, writingFloor, 1.25, 1.3},
 		{"Login, outside `enforce` mode", login, loginFloor, 1.6, 1.6},
 	} {
@@ -89,6 +94,7 @@ func measureFunctions(ctx context.Context, dir string, r *report) error {
 		r.judge(c.name+", calls / floor", float64(c.side.warm.calls)/float64(c.floor.warm.calls), target{atMost, 1.01, times}, "counted")
 		r.timed = append(r.timed, fmt.Sprintf("| %s | %.2f× | %g× | %.2f× | %g× | %.1f MB |", c.name, warm, c.warm, cold, c.cold, c.side.peakMB))
 	}
+	r.timed = append(r.timed, fmt.Sprintf("\nBinding makes a warm heartbeat take %.2f times as long.", float64(bound.warm.wall())/float64(reading.warm.wall())))
 	compare("Warm login, ten times the history / itself", veteran.warm, login.warm, 1.1)
 	memory, basis := target{under, 48, "%.1f MB"}, fmt.Sprintf("%d invocations", warmRounds*perTurn)
 	r.judge("Peak memory of heartbeat", max(reading.peakMB, bound.peakMB, writing.peakMB), memory, basis)

@@ -90,3 +90,7 @@ func TestJSONFromALogCannotDriveTheTerminal(t *testing.T) {
 		t.Errorf("a control character is printed: %q", a.Body)
 	}
 }
+
+func TestTheSampleLogShowsSharingAndTakeover(t *testing.T) {
+	wantText(t, piped(t, "", "replay", sampleLog).Want(0), "accounts look shared", "Used from two homes", "Impossible travel")
+}

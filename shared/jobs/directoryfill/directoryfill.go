@@ -35,25 +35,12 @@ type Filler struct {
 	Tenants *tenant.Directory
 }
 
-// Start queues the job of each tenant whose directory is incomplete, unless it has one that has not failed.
-func (f Filler) Start(ctx context.Context) error {
-	tenantIDs, err := f.Tenants.IDs(ctx)
-	if err != nil {
+// Start queues the job of a tenant whose directory is incomplete, unless it has one that has not failed.
+func (f Filler) Start(ctx context.Context, tenantID string) error {
+	t, err := f.Tenants.Get(ctx, tenantID)
+	if err != nil || t.DirectoryComplete {
 		return err
 	}
-	for _, id := range tenantIDs {
-		t, err := f.Tenants.Get(ctx, id)
-		if err == nil && !t.DirectoryComplete {
-			err = f.start(ctx, t)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (f Filler) start(ctx context.Context, t tenant.Tenant) error {
 	for attempt := 0; ; attempt++ {
 		j := job.New(t.ID, Kind, audit.System, struct{}{}, f.Jobs.Now())
 		// Sweeps that overlap derive the same id, and so store one job.

@@ -34,7 +34,7 @@ func New(e function.Env) Sweeper {
 
 // Run sweeps once. Runs may overlap, and an error in one tenant does not stop the others.
 func (s Sweeper) Run(ctx context.Context) error {
-	restartErr := errors.Join(s.jobs.RequeueStalled(ctx), directoryfill.Filler{Jobs: s.jobs, Tenants: s.tenants}.Start(ctx))
+	restartErr, filler := s.jobs.RequeueStalled(ctx), directoryfill.Filler{Jobs: s.jobs, Tenants: s.tenants}
 	ids, err := s.tenants.IDs(ctx)
 	// A run that times out must not leave out the same tenants each time.
 	rand.Shuffle(len(ids), func(i, j int) { ids[i], ids[j] = ids[j], ids[i] }) //nolint:gosec // the order needs no secrecy
@@ -42,7 +42,7 @@ func (s Sweeper) Run(ctx context.Context) error {
 	group.SetLimit(tenantsAtOnce)
 	for _, id := range ids {
 		group.Go(func() error {
-			if err := s.counts.SweepWith(ctx, id, s.jobs.Queue); err != nil {
+			if err := errors.Join(filler.Start(ctx, id), s.counts.SweepWith(ctx, id, s.jobs.Queue)); err != nil {
 				return fmt.Errorf("tenant %s: %w", id, err)
 			}
 			return nil

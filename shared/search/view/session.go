@@ -19,7 +19,7 @@ type Session struct {
 	Address    string    `json:"ip_address"`
 	Country    string    `json:"geo_country"`
 	City       string    `json:"geo_city"`
-	LastSeen   time.Time `json:"last_seen" doc:"To the minute."`
+	LastSeen   time.Time `json:"last_seen" doc:"It can be behind by the setting activity_seconds, a minute by default."`
 	CreatedAt  time.Time `json:"created_at"`
 	Decision   string    `json:"decision,omitempty" enum:"challenge,block" doc:"Present when the login was not simply allowed."`
 
