@@ -17,7 +17,8 @@ import (
 
 func smoke(t *testing.T, s stage, _ *localtest.Tenant) {
 	tenants, to := s.cli(t, "tenants list").Body, "smoke."+s.Name+"@example.com"
-	played := s.cli(t, "smoke --json --wait 2m --mail-to "+to).Want(0, "ok", true, "steps.#", 9, `latencies.#(route=="POST /v1/login").calls`, 5)
+	played := s.cli(t, "smoke --json --wait 2m --mail-to "+to).Want(0, "ok", true, "steps.#", 9, `latencies.#(route=="POST /v1/login").calls`, 5,
+		`latencies.#(route=="POST /v1/sessions/heartbeat (function URL)").calls`, 10)
 	if sent := ministack.Mail(t, to); len(sent) < 2 {
 		t.Errorf("%d mails were sent", len(sent))
 	}

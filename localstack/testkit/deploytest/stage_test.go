@@ -69,7 +69,7 @@ func synthesize(t *testing.T, dir, name, endpoint string) {
 	}
 	succeed(t, exec.Command("go", "build", "-ldflags", "-s -w", "-o", dir, "sessionguard/infra", "sessionguard/cmd/sessionguard"))
 	must(0, os.WriteFile(filepath.Join(dir, "stage.json"), fmt.Appendf(nil,
-		`{"stage":%q,"mail_from":"security@%[1]s.example.com","alarm_email":"ops@example.com","architecture":%q,"disposable":true,"emulator_endpoint":%q}`,
+		`{"stage":%q,"mail_from":"security@%[1]s.example.com","alarm_email":"ops@example.com","architecture":%q,"disposable":true,"heartbeat_url":true,"emulator_endpoint":%q}`,
 		name, strings.Replace(runtime.GOARCH, "amd64", "x86_64", 1), endpoint), 0o600))
 	app := exec.Command(filepath.Join(dir, "infra"))
 	app.Dir, app.Env = dir, append(os.Environ(), "CDK_OUTDIR=cdk.out", options.EnvFile+"=stage.json")
