@@ -81,6 +81,22 @@ func TestASharedAccountIsListedDismissedAndLapses(t *testing.T) {
 	})
 }
 
+func TestTwoLongSessionsAreSharedOnTheirHeartbeatsAlone(t *testing.T) {
+	localtest.Each(t, func(t *testing.T, tn *Tenant) {
+		tn.Policy(J{"max_sessions": 2, "idle_minutes": 14 * 24 * 60, "lifetime_hours": 30 * 24})
+		home, away := homeIn("New York", "198.51.100.1", 64500), homeIn("Los Angeles", "203.0.113.9", 64501)
+		own, friend := tn.Open("u", "own", home), tn.Open("u", "friend", away)
+		for range 15 {
+			tn.Advance(24 * time.Hour)
+			tn.Call("POST /v1/sessions/verify", J{"token": own.Token, "ip_address": home["ip_address"]}).Want(200)
+			tn.Call("POST /v1/sessions/verify", J{"token": friend.Token, "ip_address": away["ip_address"]}).Want(200)
+		}
+		tn.User("u").Want(200, "sharing.shared", true, "sharing.distance_km", 3900, `sharing.reasons.#(%"*within half an hour*")#|#`, 1)
+		tn.Events("SHARING_DETECTED").Want(200, "events.#", 1)
+		tn.Events("SESSION_SCORED").Want(200, "events.#", 2)
+	})
+}
+
 func TestDevicesAtHomeAreNotManyNewDevices(t *testing.T) {
 	localtest.Each(t, func(t *testing.T, tn *Tenant) {
 		tn.Policy(J{"on_limit": "evict_oldest"})

@@ -153,9 +153,12 @@ func NewClientState(c Client, software Software, at time.Time) ClientState {
 }
 
 // Observe updates the state with a heartbeat of a session that began at start. It
-// returns a sighting, and whether anything changed that makes it worth recording.
+// returns a sighting, and whether anything changed that makes it worth recording. So does the first
+// heartbeat of each later day, by which a long session counts as use of a shared account.
 func (w *ClientState) Observe(b Heartbeat, start, now time.Time) (Sighting, bool) {
-	if day := uint16(max(now.Sub(start), 0) / (24 * time.Hour)); day > w.Day {
+	day := uint16(max(now.Sub(start), 0) / (24 * time.Hour))
+	newDay := day > w.Day
+	if newDay {
 		w.Day, w.Networks, w.Contexts, w.Readings, w.Scripts = day, 0, 0, 0, 0
 	}
 	s := Sighting{Heartbeat: b, Expected: w.Software, Left: w.Current}
@@ -175,7 +178,7 @@ func (w *ClientState) Observe(b Heartbeat, start, now time.Time) (Sighting, bool
 	reading := updateIfChanged(&w.Reading, ShortHashOf(b.Signals.Readings()), &w.Readings)
 	flagged := b.Signals.Flags()&^w.Flags != 0
 	w.Flags |= b.Signals.Flags()
-	return s, s.Moved || otherSoftware || w.OtherView != hadOtherView || context || reading || flagged
+	return s, s.Moved || otherSoftware || w.OtherView != hadOtherView || context || reading || flagged || newDay
 }
 
 func (w *ClientState) observeNetwork(network ShortHash, now time.Time) (moved bool) {

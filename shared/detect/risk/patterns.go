@@ -32,7 +32,7 @@ func (s *scoring) patterns() {
 
 // newLocationFraud is the one pattern that needs no signal from the client.
 func (s *scoring) newLocationFraud() {
-	settled := minuteOf(s.e.At.Add(-14 * day))
+	settled := minuteOf(s.e.Started.Add(-14 * day))
 	s.match(s.count(indicator.UnknownDevice, indicator.NewLocation) == 2 && s.profile.count(area, func(t Trait) bool { return t.First < settled }) > 0,
 		indicator.NewLocationFraud, "A new device in a new place, for a user who has long been elsewhere")
 }
