@@ -69,11 +69,13 @@ func (g *group) staysAway(other *group, met int) bool {
 		return false
 	}
 	var away, near days
+	hasPhone := slices.ContainsFunc(other.uses, (*seen).byPhone)
 	for _, u := range g.uses {
 		if !u.site.Placed || !u.personal() {
 			continue
 		}
-		if km, _ := u.site.km(*there); km >= 8*farKM || km >= farKM && u.site.Country != there.Country {
+		ownersPhone := u.byPhone() && u.site.Kind != relay && !hasPhone // with a distant gateway
+		if km, _ := u.site.km(*there); km >= 8*farKM && !ownersPhone || km >= farKM && u.site.Country != there.Country {
 			away |= u.day
 		} else {
 			near |= u.day
@@ -84,17 +86,23 @@ func (g *group) staysAway(other *group, met int) bool {
 }
 
 // keepsAnotherRegion reports whether a group is placed away from the other's home far more often than near it, week
-// after week. A carrier can misplace a phone for good, so the home must have a phone of its own that is not misplaced like that.
+// after week. A carrier can misplace a phone for good, so only those count that place the other's own phone at home.
+// So does a relay, which keeps its user's region.
 func (g *group) keepsAnotherRegion(other *group, met int) bool {
-	home, phones := usualSite(other.home), only(other.uses, func(u *seen) bool { return u.device.Phone })
+	home, phones := usualSite(other.home), only(other.uses, (*seen).byPhone)
 	if home == nil || !other.keepsTo(home) || daysOf(phones).count() < 2 {
 		return false
 	}
 	own := only(g.uses, (*seen).personal)
-	near, away := daysAround(home, own)
-	theirsNear, theirsAway := daysAround(home, only(phones, func(u *seen) bool { return u.personal() && !slices.Contains(other.home, u) }))
-	return away.count() >= 5+2*met+near.count() && away.span() > 14 && theirsAway.count() <= 2+2*theirsNear.count() && !isWorkplace(own)
+	near, _ := daysAround(home, own)
+	_, away := daysAround(home, only(own, func(u *seen) bool {
+		right, wrong := daysAround(home, only(phones, func(v *seen) bool { return v.site.ASN == u.site.ASN && v.personal() }))
+		return u.site.Kind == relay || right != 0 && wrong.count() <= 2*right.count()
+	}))
+	return away.count() >= 5+2*met+near.count() && away.span() > 14 && !isWorkplace(own)
 }
+
+func (u *seen) byPhone() bool { return u.device.Phone }
 
 // daysAround returns the days with a use in a town near a site, and those with one in a town elsewhere.
 func daysAround(s *site, uses []*seen) (near, away days) {

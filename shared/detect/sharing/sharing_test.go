@@ -78,7 +78,14 @@ func TestWhoIsSharing(t *testing.T) {
 			return []Activity{o, login(d, 21, "mate", phone, 10+d, with(glasgow, func(p *place.Place) { p.Anonymous, p.Anonymizer = true, place.Relay }))}
 		}},
 		{"a friend's phone that keeps to another region", 1, true, func(d int, o Activity) []Activity {
-			return []Activity{o, login(d, 20, "own-phone", phone, 1, london), login(d, 21, "friend", phone, 10+d, glasgow)}
+			carrier := with(london, func(p *place.Place) { p.ASN = glasgow.ASN })
+			return []Activity{o, login(d, 8, "own-phone", phone, 50+d, carrier), login(d, 20, "own-phone", phone, 1, london), login(d, 21, "friend", phone, 10+d, glasgow)}
+		}},
+		{"a housemate's phone on a carrier of which nothing is known", 1, false, func(d int, o Activity) []Activity {
+			return []Activity{o, login(d, 20, "own-phone", phone, 1, london), login(d, 21, "mate", phone, 10+d, glasgow)}
+		}},
+		{"the owner's phone, with a gateway across the country", 1, false, func(d int, o Activity) []Activity {
+			return []Activity{o, login(d, 21, "phone", phone, 10+d, with(glasgow, func(p *place.Place) { p.Latitude = new(70.0) }))}
 		}},
 		{"a housemate's phone on a carrier that misplaces the owner's too", 1, false, func(d int, o Activity) []Activity {
 			return []Activity{o, login(d, 8, "own-phone", phone, 50+d, glasgow), login(d, 20, "own-phone", phone, 1, london), login(d, 21, "mate", phone, 10+d, glasgow)}
