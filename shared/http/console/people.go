@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sync"
 
+	"sessionguard/shared/platform/fold"
 	"sessionguard/shared/platform/manifest"
-	"sessionguard/shared/search/query"
 )
 
 // person is a user as a page names them.
@@ -73,7 +73,7 @@ func (v *adminRequest) userNamed(text string) string {
 	var found part[struct{ Users []person }]
 	found.from(v, "/v1/admin/users", "q", text, "limit", "25")()
 	named := slices.DeleteFunc(found.Data.Users, func(p person) bool {
-		return p.ID != text && query.Fold(p.Email) != query.Fold(text) && query.Fold(p.Name) != query.Fold(text)
+		return p.ID != text && fold.Text(p.Email) != fold.Text(text) && fold.Text(p.Name) != fold.Text(text)
 	})
 	if len(named) != 1 {
 		return text

@@ -8,6 +8,7 @@ import (
 	"net/http"
 
 	"sessionguard/shared/core/session"
+	"sessionguard/shared/platform/fold"
 	"sessionguard/shared/search"
 	"sessionguard/shared/search/column"
 	"sessionguard/shared/search/query"
@@ -57,7 +58,7 @@ func documentOf(r session.Record, contact session.Contact, expires int64) *docum
 		for _, text := range v.Texts {
 			d.Exact[c.Name] = append(d.Exact[c.Name], query.Comparable(c, text))
 			if c.Type == column.ID {
-				d.Folded[c.Name] = append(d.Folded[c.Name], query.Fold(text))
+				d.Folded[c.Name] = append(d.Folded[c.Name], fold.Text(text))
 			}
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"sessionguard/shared/platform/fold"
 	"sessionguard/shared/search/column"
 	"sessionguard/shared/search/view"
 )
@@ -116,7 +117,7 @@ func (e Equal) Match(row *view.AdminSession) bool {
 // Match implements [Expr].
 func (e Like) Match(row *view.AdminSession) bool {
 	return slices.ContainsFunc(e.Column.Value(row).Texts, func(text string) bool {
-		rest, ok := strings.CutPrefix(Fold(text), e.Parts[0])
+		rest, ok := strings.CutPrefix(fold.Text(text), e.Parts[0])
 		last := len(e.Parts) - 1
 		for i := 1; ok && i < last; i++ {
 			_, rest, ok = strings.Cut(rest, e.Parts[i])
@@ -128,7 +129,7 @@ func (e Like) Match(row *view.AdminSession) bool {
 // Match implements [Expr].
 func (e Near) Match(row *view.AdminSession) bool {
 	return slices.ContainsFunc(e.Column.Value(row).Texts, func(text string) bool {
-		return withinEdits([]rune(Fold(text)), []rune(e.Text), e.Edits)
+		return withinEdits([]rune(fold.Text(text)), []rune(e.Text), e.Edits)
 	})
 }
 

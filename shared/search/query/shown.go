@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"sessionguard/shared/core/describe"
+	"sessionguard/shared/platform/fold"
 	"sessionguard/shared/platform/ids"
 	"sessionguard/shared/search/column"
 )
@@ -17,22 +18,22 @@ import (
 var countryCodes = sync.OnceValue(func() map[string]string {
 	codes := map[string]string{"usa": "US", "turkiye": "TR", "czech republic": "CZ", "ivory coast": "CI"}
 	for _, code := range describe.Countries() {
-		codes[Fold(describe.Country(code))] = code
+		codes[fold.Text(describe.Country(code))] = code
 	}
 	return codes
 })
 
 func (p *parser) countryTest(v value) (Expr, error) {
-	if code, known := countryCodes()[Fold(v.text)]; known {
+	if code, known := countryCodes()[fold.Text(v.text)]; known {
 		return Is(column.Country, code), nil
 	}
 	return nil, p.fail(v.start, `a country is a two-letter code, such as PE, or its name in English, such as Peru or "United States"%s`,
-		suggest(Fold(v.text), slices.Sorted(maps.Keys(countryCodes()))))
+		suggest(fold.Text(v.text), slices.Sorted(maps.Keys(countryCodes()))))
 }
 
 // statusTest takes live, ended, blocked or a reason for ending.
 func (p *parser) statusTest(v value) (Expr, error) {
-	status := Fold(v.text)
+	status := fold.Text(v.text)
 	switch status {
 	case "live", "active":
 		return Active(), nil
@@ -42,7 +43,7 @@ func (p *parser) statusTest(v value) (Expr, error) {
 		return Is(column.Named("decision"), "block"), nil
 	}
 	for _, reason := range column.Reason.Choices {
-		if status == reason || status == Fold(describe.Ending(reason)) {
+		if status == reason || status == fold.Text(describe.Ending(reason)) {
 			return Is(column.Reason, reason), nil
 		}
 	}

@@ -8,6 +8,7 @@ import (
 
 	"sessionguard/shared/core/place"
 	"sessionguard/shared/core/session"
+	"sessionguard/shared/platform/fold"
 	"sessionguard/shared/platform/ids"
 	"sessionguard/shared/search/column"
 )
@@ -133,7 +134,7 @@ func (p *parser) nextIsFilter() bool {
 }
 
 func (p *parser) textTest(c *column.Column, v value) (Expr, error) {
-	folded := Fold(v.text)
+	folded := fold.Text(v.text)
 	switch stars := strings.Count(folded, "*"); {
 	case v.fuzzy:
 		tests := Or{Like{c, []string{"", folded, ""}}}

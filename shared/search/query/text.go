@@ -8,15 +8,12 @@ import (
 	"sessionguard/shared/search/column"
 )
 
-// Fold returns text in lower case and without accents, so that bogota finds Bogotá.
-func Fold(text string) string { return fold.Text(text) }
-
 // Comparable returns the form of a column's text that [Equal] compares.
 func Comparable(c *column.Column, text string) string {
 	if c.Type == column.ID {
 		return text
 	}
-	return Fold(text)
+	return fold.Text(text)
 }
 
 // withinEdits reports whether a becomes b by at most n characters added,
