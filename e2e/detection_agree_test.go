@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"maps"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -40,7 +41,7 @@ func orPanic[T any](value T, err error) T {
 	return value
 }
 
-func newStoredPath(t *testing.T, mode string) *storedPath {
+func newStoredPath(t *testing.T, mode string, alertScore int) *storedPath {
 	b := &storedPath{t: t, grants: map[int64]session.Grant{}}
 	clock := func() time.Time { return b.now }
 	store := orPanic(bolt.Open(filepath.Join(t.TempDir(), "data"), bolt.Options{NoSync: true}))
@@ -49,6 +50,7 @@ func newStoredPath(t *testing.T, mode string) *storedPath {
 	b.tenant = orPanic(tenants.Ensure(t.Context(), "t", audit.System))
 	b.tenant.Policy = orPanic(tenants.PatchPolicy(t.Context(), "t", policy.Patch{
 		"mode": []byte(`"` + mode + `"`), "preset": []byte(`"banking"`), "on_limit": []byte(`"evict_oldest"`), "max_sessions": []byte("8"),
+		"alert_score": fmt.Append(nil, alertScore),
 	}, audit.System))
 	b.sessions, b.detector = session.NewRegistry(store, tenants, clock), detector.Detector{Store: store, Tenants: tenants, Now: clock}
 	return b
@@ -105,7 +107,12 @@ func TestMemoryAndTheStreamAgree(t *testing.T) {
 	}{{"passive", false}, {"passive", true}, {"enforce", false}} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			t.Parallel()
-			b := newStoredPath(t, c.mode)
+			alertScore := 0
+			if c.late {
+				// Scores follow the tenant's counts, and so the order of users. No mail may hang on one.
+				alertScore = policy.MaxScore
+			}
+			b := newStoredPath(t, c.mode, alertScore)
 			player, users, want, got := eval.NewPlayer(b.tenant.Policy), map[string]bool{}, map[string]int{}, map[string]int{}
 			for e := range simulate.Run(simulate.Config{Seed: 3, Users: 20, Days: 12, Attacks: 12, Sharers: 0.2, Episodes: true, Organised: true}) {
 				r := player.Play(e)
@@ -129,7 +136,7 @@ func TestMemoryAndTheStreamAgree(t *testing.T) {
 					}
 				}
 			}
-			for user := range users {
+			for _, user := range slices.Sorted(maps.Keys(users)) {
 				records := b.items(table.State, user)
 				for _, item := range slices.Backward(slices.Concat(records, records)) {
 					orPanic(0, b.detector.Handle(t.Context(), item))
