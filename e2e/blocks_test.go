@@ -62,7 +62,7 @@ func TestABlockByHandHoldsAtConfirmAndExpires(t *testing.T) {
 		tn.Open("u", "d", from)
 
 		for _, bad := range []J{
-			{}, {"asn": 1, "country": "ES"}, {"network": "10.0.0.0/33"}, {"network": "0.0.0.0/0"}, {"country": "Spain"},
+			{}, {"asn": 1, "country": "ES"}, {"network": "10.0.0.0/33"}, {"network": "0.0.0.0/0"}, {"country": "Spain"}, {"country": "uk"},
 			{"device_ref": "a device id"}, {"asn": -1}, {"asn": 1, "expires_at": ends}, {"asn": 1, "expires_at": "soon"},
 		} {
 			tn.Call(addBlockRoute, bad).Want(400)

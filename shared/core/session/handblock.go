@@ -62,6 +62,8 @@ func (b Block) rule(now time.Time) (rule tenant.Block, err error) {
 		err = fault.Invalid("expires_at", "must be in the future")
 	case b.Country != "" && rule.Country == "":
 		err = fault.Invalid("country", "must be a two-letter ISO 3166-1 code")
+	case rule.Country == "UK" || rule.Country == "EL":
+		err = fault.Invalid("country", "would match no login: the United Kingdom is GB, and Greece is GR")
 	case b.Device != "" && !ids.WellFormed(b.Device, ids.HashLen):
 		err = fault.Invalid("device_ref", "must be a device_ref as sessions and users show it, not a device id")
 	case b.Network != "":
