@@ -64,7 +64,7 @@ func (l *Locator) Locate(address netip.Addr) place.Place {
 		}
 		merged = merged.Or(found)
 	}
-	merged.Anonymizer = cmp.Or(merged.Anonymizer, anonymizerOf(merged.ASN))
+	merged.Anonymizer = cmp.Or(merged.Anonymizer, place.AnonymizerOf(merged.ASN))
 	return merged.Clean()
 }
 
@@ -85,18 +85,4 @@ func (l *Locator) Close() (err error) {
 	}
 	l.files = nil
 	return err
-}
-
-// anonymizerOf recognises the largest relay and hosting networks by ASN, so that ASN
-// data alone keeps most relays from looking like travel.
-func anonymizerOf(asn int64) string {
-	switch asn {
-	case 13335, 36183, 54113: // Cloudflare, Akamai, Fastly: the exits of iCloud Private Relay and WARP
-		return place.Relay
-	case 16509, 14618, 396982, 8075, 31898, // Amazon (two), Google Cloud, Microsoft, Oracle
-		14061, 16276, 24940, 63949, 20473, 51167, // DigitalOcean, OVH, Hetzner, Linode, Vultr, Contabo
-		9009, 60068, 212238: // M247, Datacamp (two)
-		return place.Hosting
-	}
-	return ""
 }

@@ -17,3 +17,16 @@ func (p Place) Classified() Place {
 	}
 	return p
 }
+
+// AnonymizerOf recognises the largest relay and hosting networks by ASN, for sources that mark none.
+func AnonymizerOf(asn int64) string {
+	switch asn {
+	case 13335, 36183, 54113: // Cloudflare, Akamai, Fastly: the exits of iCloud Private Relay and WARP
+		return Relay
+	case 16509, 14618, 396982, 8075, 31898, // Amazon (two), Google Cloud, Microsoft, Oracle
+		14061, 16276, 24940, 63949, 20473, 51167, // DigitalOcean, OVH, Hetzner, Linode, Vultr, Contabo
+		9009, 60068, 212238: // M247, Datacamp (two)
+		return Hosting
+	}
+	return ""
+}

@@ -62,7 +62,7 @@ func (o Origin) Viewer(h http.Header) (netip.Addr, place.Place, bool) {
 		p.Latitude, p.Longitude = degrees(h.Get("CloudFront-Viewer-Latitude")), degrees(h.Get("CloudFront-Viewer-Longitude"))
 	}
 	if asn, err := strconv.ParseUint(h.Get("CloudFront-Viewer-ASN"), 10, 32); err == nil {
-		p.ASN = int64(asn)
+		p.ASN, p.Anonymizer = int64(asn), place.AnonymizerOf(int64(asn))
 	}
 	return address.Unmap().WithZone(""), p.Reported(), true
 }
