@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"strings"
 	"testing"
@@ -9,7 +8,6 @@ import (
 
 	"sessionguard/localstack/devserver"
 	"sessionguard/localstack/testkit/localtest"
-	"sessionguard/shared/platform/manifest"
 )
 
 const ownersAddress, thiefsAddress = "u@example.com", "thief@example.com"
@@ -30,89 +28,6 @@ func settledTenant(t *testing.T) *Tenant {
 	}
 	tn.Drain()
 	return tn
-}
-
-func TestASuspectSessionCannotDivertAWarning(t *testing.T) {
-	tn := settledTenant(t)
-	brought := J{"email": thiefsAddress, "locale": "fr", "time_zone": "Asia/Tokyo"}
-	first := tn.Open("u", "thief", fromTokyo, brought)
-	text := tn.Mail(ownersAddress).Want(200, "messages.#", 1).Text("messages.0.text")
-	wantPhrases(t, text, "Se cambió la dirección de correo")
-	if strings.Contains(text, "UTC+09") {
-		t.Errorf("the time is in the intruder's zone: %s", text)
-	}
-
-	tn.Advance(24 * time.Hour)
-	tn.Open("u", "thief", fromTokyo, brought)
-	tn.Open("u", "second", fromNewYork, brought)
-	tn.Mail(ownersAddress).Want(200, "messages.#", 2)
-	tn.Mail(thiefsAddress).Want(200, "messages.#", 0)
-
-	tn.Call("POST /v1/admin/sessions/"+first.ID+"/verdict", J{"verdict": "fraud"}).Want(200)
-	tn.User("u").Want(200, "email", ownersAddress)
-}
-
-func TestTheOwnersNewAddressIsToldToTheOldAndThenUsed(t *testing.T) {
-	tn, moved := settledTenant(t), J{"email": "new@example.com"}
-	tn.Open("u", "own", fromMadrid, homeNetwork, moved)
-	tn.Mail(ownersAddress).Want(200, "messages.#", 1)
-	tn.Open("u", "thief", fromTokyo, moved)
-	tn.Mail(ownersAddress).Want(200, "messages.#", 2)
-	tn.Mail("new@example.com").Want(200, "messages.#", 1)
-	tn.Advance(8 * 24 * time.Hour)
-	tn.Open("u", "other thief", fromNewYork, moved)
-	tn.Mail(ownersAddress).Want(200, "messages.#", 2)
-	tn.Mail("new@example.com").Want(200, "messages.#", 2)
-}
-
-func TestASuspectSessionCannotSilenceAWarning(t *testing.T) {
-	tn := settledTenant(t)
-	tn.Policy(J{"mail_cap_per_hour": 1})
-	tn.Call("POST /v1/security/u/test-unusual-activity", nil).Want(202) // this uses up the ordinary cap
-	quiet := tn.Open("u", "thief", fromMadrid, homeNetwork)
-	quiet.Call("PATCH /v1/preferences", J{"mail": J{"unusual_activity": false}}).Want(200)
-	tn.Drain()
-
-	thief := tn.Open("u", "server", fromAServer)
-	tn.Mail(ownersAddress).Want(200, "messages.#", 2)
-	tn.User("u").Want(200, "under_review", true)
-	thief.Call("POST /v1/notifications/read", nil).Want(200, "marked", 2)
-	thief.Call("GET /v1/notifications?unread=true", nil).Want(200, "notifications.#", 0)
-	owner := tn.Open("u", "own", fromMadrid, homeNetwork)
-	owner.Call("GET /v1/notifications?unread=true", nil).Want(200, "notifications.#", 2)
-	owner.Call("POST /v1/notifications/read", nil).Want(200, "marked", 2)
-	quiet.Call("GET /v1/notifications?unread=true", nil).Want(200, "notifications.#", 0)
-}
-
-func TestAScriptWithABrowsersTokenEndsItAndARelayingBackendDoesNot(t *testing.T) {
-	const secret = "a-secret-of-more-than-24-bytes"
-	t.Setenv(manifest.EnvCloudFrontSecret, fmt.Sprintf("%x", sha256.Sum256([]byte(secret))))
-	from := func(agent, address string) []string {
-		return []string{"X-Origin-Verify", secret, "CloudFront-Viewer-Address", address + ":443", "User-Agent", agent}
-	}
-	tn := localtest.Start(t, devserver.Options{}).NewTenant()
-	tn.Policy(J{"mode": "enforce"})
-	beat := func(s localtest.Session, agent, address string) {
-		tn.Advance(10 * time.Minute)
-		tn.Do("POST /v1/sessions/heartbeat", s.Token, nil, from(agent, address)...).Want(200)
-		tn.Drain()
-	}
-	verified := tn.Open("verified", "a", fromMadrid)
-	verifyAs(tn, verified, J{"user_agent": "python-requests/2.32", "ip_address": "203.0.113.50", "location": fromAServer["location"]}).Want(200)
-	tn.Drain()
-	verified.WantEnded("risk")
-
-	direct := tn.Opened(tn.Do("POST /v1/login", tn.Token("direct", "user"), J{"device_id": "b"}, from(localtest.Safari, "198.51.100.1")...))
-	beat(direct, "curl/8.5.0", "203.0.113.50")
-	direct.WantEnded("risk")
-
-	relayed := tn.Open("relayed", "c", fromMadrid)
-	beat(relayed, "python-requests/2.32", "203.0.113.60")
-	beat(relayed, localtest.Safari, "198.51.100.1")
-	beat(relayed, "Go-http-client/1.1", "203.0.113.61") // the library that opened it
-	wantAnomalies(tn, "relayed")
-	beat(relayed, "curl/8.5.0", "203.0.113.50")
-	relayed.WantEnded("risk")
 }
 
 func TestACopiedDeviceIDDoesNotLockTheOwnerOut(t *testing.T) {
@@ -224,22 +139,6 @@ func TestNamesThatCanNeverOccurAreWarnedOf(t *testing.T) {
 		Want(201, "warnings.#", 1, "warnings.0.nearest", "SESSION_TERMINATED")
 }
 
-func TestAWarningOutlastsTheEndOfEverySession(t *testing.T) {
-	tn := settledTenant(t)
-	owner := tn.Open("u", "own", fromMadrid, homeNetwork)
-	thief := tn.Open("u", "thief", fromAServer, J{"email": thiefsAddress})
-	thief.Call("PATCH /v1/preferences", J{"mail": J{"unusual_activity": false, "account_sharing": false}}).Want(200)
-	thief.Call("POST /v1/sessions/terminate-others", nil).Want(200)
-	thief.Call("POST /v1/logout", nil).Want(200)
-	owner.WantEnded("user")
-	tn.Mail(ownersAddress).Want(200, "messages.#", 1)
-
-	// The intruder's second device earns the strike that is mailed.
-	tn.Open("u", "second", fromAServer)
-	tn.Mail(ownersAddress).Want(200, `messages.#(kind=="account_sharing")#|#`, 1)
-	tn.Mail(thiefsAddress).Want(200, "messages.#", 0)
-}
-
 func TestAClassmateOnALabComputerIsLetInAfterTheRegularsTypos(t *testing.T) {
 	tn := settledTenant(t)
 	campus := J{"ip_address": "192.0.2.9", "user_agent": localtest.Firefox, "location": J{"country": "ES", "city": "Madrid", "asn": 64520}}
@@ -257,5 +156,25 @@ func TestAClassmateOnALabComputerIsLetInAfterTheRegularsTypos(t *testing.T) {
 	}
 	tn.Policy(J{"mode": "enforce"})
 	tn.Login("u", "lab", campus).Want(201, "decision", "allow")
-	newestSession(tn, "u").Want(200, hasIndicator("credential_stuffing"), 0)
+	newestSession(tn, "u").Want(200, hasIndicator("credential_stuffing"), 0, hasIndicator("failure_wave"), 0)
+}
+
+func TestAVerdictCountsAgainstAnOldDeviceUnlessItsIDOrTokenWasElsewhere(t *testing.T) {
+	for name, c := range map[string]struct {
+		login, later J
+		want         int
+	}{
+		"at home":           {homeNetwork, J{}, 1},
+		"logged in far off": {fromTokyo, J{}, 0},
+		"used far off":      {homeNetwork, J{"ip_address": "203.0.113.1"}, 0},
+	} {
+		t.Run(name, func(t *testing.T) {
+			tn := settledTenant(t)
+			s := tn.Open("u", "own", fromMadrid, c.login)
+			verifyAs(tn, s, c.later).Want(200)
+			judgeFraud(tn, s)
+			tn.Open("u", "own", fromMadrid, homeNetwork)
+			newestSession(tn, "u").Want(200, hasIndicator("known_fraud"), c.want)
+		})
+	}
 }

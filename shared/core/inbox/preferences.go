@@ -28,6 +28,8 @@ type Preferences struct {
 type Muting struct {
 	SessionID string    `json:"session"`
 	At        time.Time `json:"at"`
+	// OtherClient says that the request showed the session's token in other hands.
+	OtherClient bool `json:"other_client,omitempty"`
 }
 
 // PreferencesKey locates a user's preferences in the state table.
@@ -56,18 +58,25 @@ func Wants(ctx context.Context, s table.Store, t tenant.Tenant, owner ids.User, 
 }
 
 // InForce is [Preferences.Mails], except that a suspect session's turning a kind off takes effect only
-// after [session.ProvingTime], and never if the session is judged to be fraud.
+// after [session.ProvingTime], and an intruder's never does.
 func (p Preferences) InForce(ctx context.Context, s table.Store, t tenant.Tenant, owner ids.User, kind Kind, at time.Time) (bool, error) {
 	m, muted := p.Muted[kind]
 	if mails := p.Mails(t.Policy.Notifications, kind); mails || !muted {
 		return mails, nil
 	}
 	r, found, err := loadRecord(ctx, s, owner, m.SessionID)
-	return found && (r.Fraud() || (suspect(t, r) && at.Sub(m.At) < session.ProvingTime)), err
+	if m.OtherClient || !found {
+		return m.OtherClient, err
+	}
+	if suspect(t, r) && (r.Fraud() || r.Assessment.Impostor() || at.Sub(m.At) < session.ProvingTime) {
+		return true, nil
+	}
+	return deviceForgotten(ctx, s, r)
 }
 
-// Choose stores the choices of a session's user, and audits those that are new.
-func Choose(ctx context.Context, s table.Store, by session.Live, mail map[Kind]bool, now time.Time) (p Preferences, err error) {
+// Choose stores the choices of a session's user, and audits those that are new. For otherClient, see
+// [session.Slot.OtherClient].
+func Choose(ctx context.Context, s table.Store, by session.Live, otherClient bool, mail map[Kind]bool, now time.Time) (p Preferences, err error) {
 	t, userID := by.Tenant, by.Account.UserID
 	err = table.Retry(ctx, func() error {
 		doc, err := table.Load[Preferences](ctx, s, PreferencesKey(by.Owner))
@@ -84,7 +93,7 @@ func Choose(ctx context.Context, s table.Store, by session.Live, mail map[Kind]b
 			if wanted {
 				delete(p.Muted, kind)
 			} else if doc.Value.Mails(t.Policy.Notifications, kind) {
-				p.Muted[kind] = Muting{by.ID, now}
+				p.Muted[kind] = Muting{by.ID, now, otherClient}
 			}
 		}
 		doc.Value = p

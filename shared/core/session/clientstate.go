@@ -83,8 +83,8 @@ type Heartbeat struct {
 	Place     place.Place      `json:"place,omitzero"`
 	Context   string           `json:"context,omitempty"`
 	Signals   clientsignal.Set `json:"signals,omitzero"`
-	// Script is set by [ClientState.Observe] when a browser's token came from something else, away from
-	// the login's network.
+	// Script is set by [ClientState.Observe] when the token of a browser or an app came from something
+	// else, away from the login's network.
 	Script bool `json:"script,omitempty"`
 	// Direct says that the client itself made the request.
 	Direct bool `json:"-"`
@@ -120,7 +120,7 @@ type ClientState struct {
 	// Home is the login's network, and Script the last program seen elsewhere that was no browser.
 	Home   ShortHash `json:"o,omitempty"`
 	Script ShortHash `json:"t,omitempty"`
-	// Backend opened the session. Direct is set once the browser has sent a heartbeat of its own.
+	// Backend opened the session. Direct is set once the client has sent a heartbeat of its own.
 	Backend Backend `json:"k,omitempty"`
 	Direct  bool    `json:"e,omitempty"`
 	// Current is the network last recorded, Recent holds the ones before it, and MovedAt is
@@ -162,17 +162,19 @@ func (w *ClientState) Observe(b Heartbeat, start, now time.Time) (Sighting, bool
 		w.Day, w.Networks, w.Contexts, w.Readings, w.Scripts = day, 0, 0, 0, 0
 	}
 	s := Sighting{Heartbeat: b, Expected: w.Software, Left: w.Current}
-	network, software := NetworkHash(b.Address), SoftwareOf(b.UserAgent)
+	agent := useragent.Parse(b.UserAgent)
+	network, software := NetworkHash(b.Address), SoftwareOfAgent(agent)
 	hadOtherView := w.OtherView
 	if w.Software.OtherViewOf(software) && (w.OtherView || network == 0 || network == w.Current.Network || slices.Contains(w.Recent, network)) {
 		w.OtherView, s.Expected, software = true, software, w.Software
 	}
 	s.Moved = w.observeNetwork(network, now)
 	otherSoftware := w.observeSoftware(software)
-	w.Direct = w.Direct || (b.Direct && w.Backend != 0 && software.Browser != "")
+	w.Direct = w.Direct || (b.Direct && w.Backend != 0 && software != Software{})
 	away := network != 0 && network != w.Home && (w.Home != 0 || s.Moved)
-	if s.Script = away && w.Software.Browser != "" && b.UserAgent != "" && software == (Software{}); s.Script {
-		otherSoftware = updateIfChanged(&w.Script, ShortHashOf(useragent.Parse(b.UserAgent).Compared.Browser)^network, &w.Scripts)
+	// A backend may leave the user agent out of verify, but a browser always sends one.
+	if s.Script = away && w.Software.excludes(agent) && (b.UserAgent != "" || b.Direct); s.Script {
+		otherSoftware = updateIfChanged(&w.Script, ShortHashOf(agent.Compared.Browser)^network, &w.Scripts)
 	}
 	context := updateIfChanged(&w.Context, ShortHashOf(b.Context), &w.Contexts)
 	reading := updateIfChanged(&w.Reading, ShortHashOf(b.Signals.Readings()), &w.Readings)

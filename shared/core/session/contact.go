@@ -26,7 +26,8 @@ type FormerContact struct {
 	Until clock.Micros `json:"until"`
 	// By is the serial of the session that made the change.
 	By string `json:"by"`
-	// Likely is the latest contact that a proven device has brought since.
+	// Likely is the contact that a proven device has brought since. Its address, once another than the
+	// former one, stays: a later one may come with a copied device id.
 	Likely Contact `json:"likely,omitzero"`
 }
 
@@ -64,10 +65,10 @@ func (a *Account) setContact(brought Contact, r Record, at time.Time) {
 		f = *held
 	}
 	unproven := r.Prior.Unproven(at)
-	if !unproven {
+	if !unproven && (f.Likely.Email == "" || f.Likely.sameEmail(f.Contact) || f.Likely.sameEmail(a.Contact) || f.sameEmail(a.Contact)) {
 		f.Likely = a.Contact
 	}
-	if unproven || f.Until == 0 {
+	if unproven || r.Prior.NewEmail || f.Until == 0 {
 		f.Until = clock.At(at.Add(ProvingTime))
 	}
 	a.Former = &f
@@ -91,9 +92,18 @@ func (a *Account) ContactsFor(sessionID string, at time.Time) []Contact {
 	}
 }
 
-// RestoreContact undoes the change that a session made, when it turns out not to be the owner's.
-func (a *Account) RestoreContact(sessionID string) {
-	if f := a.Former; f != nil && strings.HasPrefix(sessionID, f.By) {
+// RestoreContact undoes the change that a session or its new device may have made, when it turns out not
+// to be the owner's.
+func (a *Account) RestoreContact(r Record) {
+	f := a.formerAt(r.CreatedAt())
+	if f == nil {
+		return
+	}
+	unproven := r.Prior.Unproven(r.CreatedAt())
+	switch {
+	case strings.HasPrefix(r.ID, f.By), r.Prior.NewEmail && !unproven && f.Likely.sameEmail(a.Contact):
 		a.Contact, a.Former = f.Contact, nil
+	case r.Prior.NewEmail, unproven:
+		a.Contact = cmp.Or(f.Likely, f.Contact)
 	}
 }

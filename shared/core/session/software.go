@@ -30,12 +30,44 @@ func BackendOf(address netip.Addr, userAgent string) Backend {
 	return Backend(ShortHashOf("library "+useragent.Parse(userAgent).Compared.Browser)<<16 | NetworkHash(address)&0xffff)
 }
 
-// Relays reports whether a request that comes from no browser can be the backend's, sent for the
-// browser whose session it opened. It is not if the browser sends its own heartbeats, and the
-// request has neither the backend's library nor its network.
-func (w ClientState) Relays(address netip.Addr, userAgent string) bool {
-	differs := w.Backend ^ BackendOf(address, userAgent)
-	return !w.Direct || w.Backend == 0 || differs>>16 == 0 || differs&0xffff == 0
+// AtBackend reports whether an address is on the backend's network, and not on the user's.
+func (w ClientState) AtBackend(address netip.Addr) bool {
+	if w.Backend == 0 {
+		return false
+	}
+	network := NetworkHash(address)
+	return network != 0 && network != w.Home && w.Backend&0xffff == Backend(network&0xffff)
+}
+
+// Relayed reports whether a request with the session's token is taken to be a backend's, sent for the
+// client whose session an API key opened. Any library may be one of the tenant's services. A manual
+// tool is not, if the client sends its own heartbeats and the login had another library and network.
+func (s Slot) Relayed(address netip.Addr, userAgent string) bool {
+	w := s.ClientState
+	if s.ProviderTokenHash != "" || w.Software == (Software{}) {
+		return false
+	}
+	agent := useragent.Parse(userAgent)
+	if !w.Software.excludes(agent) {
+		return false
+	}
+	return !agent.IsManualTool() || !w.Direct || w.Backend == 0 || !address.IsValid() ||
+		w.AtBackend(address) || w.Backend>>16 == BackendOf(address, userAgent)>>16
+}
+
+// excludes reports a program that is neither a browser nor an app, and so cannot be this software.
+// An app's own library can have any name but a script's.
+func (s Software) excludes(agent useragent.Agent) bool {
+	return SoftwareOfAgent(agent) == Software{} && (s.Browser != "" || s.OS != "" && agent.IsScript())
+}
+
+// OtherClient reports whether a request with the session's token comes from neither its client nor its backend.
+func (s Slot) OtherClient(address netip.Addr, userAgent string) bool {
+	own, agent := s.ClientState.Software, useragent.Parse(userAgent)
+	if shown := SoftwareOfAgent(agent); own.Contradicts(shown) {
+		return !own.OtherViewOf(shown)
+	}
+	return own.excludes(agent) && agent.IsManualTool() && !s.Relayed(address, userAgent)
 }
 
 // RepeatedDevices counts the sessions, of the next and those that stay live beside it, whose device

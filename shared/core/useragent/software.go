@@ -25,10 +25,10 @@ func describe(text string, hints Hints) Agent {
 }
 
 // scriptingTools leaves out okhttp, Dart and the like, which real apps send.
-var scriptingTools = []string{
-	"curl", "wget", "httpie", "python-requests", "python-urllib", "python-httpx", "python", "aiohttp", "scrapy",
-	"go-http-client", "libwww-perl", "postmanruntime", "insomnia", "node", "node-fetch", "undici",
-}
+var scriptingTools = append([]string{
+	"python-requests", "python-urllib", "python-httpx", "python", "aiohttp", "scrapy",
+	"go-http-client", "libwww-perl", "node", "node-fetch", "undici",
+}, manualTools...)
 
 // systemOf returns the OS. It detects a phone or tablet in "request desktop site"
 // mode where the hints or the user agent reveal one.

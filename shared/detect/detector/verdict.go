@@ -51,7 +51,7 @@ func (d Detector) Judge(ctx context.Context, tenantID, id string, v session.Verd
 		}
 		p := &profile.Value.Profile
 		if v.Value == session.Fraud {
-			*p = risk.Disown(&t.Policy, *p, login)
+			*p = risk.Condemn(&t.Policy, *p, login)
 			markFraud(c, r, v)
 		} else {
 			*p, newCounts = risk.Teach(&t.Policy, *p, login)
@@ -74,7 +74,7 @@ func (d Detector) Judge(ctx context.Context, tenantID, id string, v session.Verd
 // markFraud ends a fraudulent session, undoes its change of contact, and forgets the device that it brought.
 func markFraud(c *session.Change, r session.Record, v session.Verdict) {
 	c.RevokeRecord(r, session.ByAdmin, v.Actor, v.Note)
-	c.Account.RestoreContact(r.ID)
+	c.Account.RestoreContact(r)
 	if r.Assessment.Impostor() {
 		return
 	}

@@ -72,7 +72,7 @@ func Session(ctx context.Context, s table.Store, sessions *session.Registry, r s
 		}
 		c.CancelChallenges(func(slot session.Slot) bool { return slot.Device == r.Device }, session.ByUser, actor)
 		c.RevokeRecord(r, session.ByUser, actor, "")
-		c.Account.RestoreContact(r.ID)
+		c.Account.RestoreContact(r)
 		if profile.Exists() {
 			profile.Value.Profile = risk.Disown(&c.Tenant.Policy, profile.Value.Profile, risk.LoginEvent(r, r.Where()))
 			c.Also(stored.SaveProfile(c.Tenant, profile, c.Now))

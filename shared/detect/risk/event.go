@@ -72,7 +72,7 @@ type Event struct {
 	Context  string
 	Moved    bool
 	Expected session.Software
-	// Script says that a browser's token came from something else, and from another network.
+	// Script says that the token of a browser or an app came from something else, and from another network.
 	Script bool
 }
 

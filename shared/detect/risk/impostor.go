@@ -26,7 +26,8 @@ func (s *scoring) hijack() string {
 	if e.Script {
 		// An app that shows web pages also calls with its own library, perhaps through a VPN.
 		agent := useragent.Parse(e.Client.UserAgent)
-		if agent.IsScript() || (s.here.Link.hidden() && s.here.Link != relayLink && e.Expected.Browser != "WebView") {
+		foreign := agent.IsScript() || (s.here.Link.hidden() && s.here.Link != relayLink && e.Expected.Browser != "WebView")
+		if foreign && (agent.IsManualTool() || !s.fromKnownServer()) {
 			return used + cmp.Or(agent.Browser, "a script") + ", on another network"
 		}
 	}
@@ -34,6 +35,25 @@ func (s *scoring) hijack() string {
 		return "The token is in use on two unrelated networks by turns"
 	}
 	return ""
+}
+
+// serverUsers is how many users must have been seen on a network to make it the tenant's own.
+const serverUsers = 3
+
+// fromKnownServer reports an address that is likely to be one of the tenant's services.
+func (s *scoring) fromKnownServer() bool {
+	shared := (s.here.Link == hostingLink || s.here.Link == unknownLink) && s.crowd.Users[CountKey{s.seen.network, network}] >= serverUsers
+	return shared || s.e.Client.Address.Unmap().IsPrivate() || s.usualServer(s.here)
+}
+
+// usualServer reports a visit to a network, or a hosting provider, where the user's sessions were seen
+// more than a day ago. What this session has taught the profile does not count.
+func (s *scoring) usualServer(v Visit) bool {
+	usual := func(a aspect, value session.ShortHash) bool {
+		t := s.profile.find(a, value)
+		return t != nil && t.By != s.here.Session && daysBetween(t.since(), s.e.At) > 0
+	}
+	return usual(network, v.Network) || (v.Link == hostingLink && usual(provider, v.Provider))
 }
 
 func (s *scoring) sessionVisits() []Visit {
@@ -46,9 +66,10 @@ const turnWindow = 10 * time.Minute
 // takesTurns finds a thief who has copied the user agent, by the owner's going on working.
 func (s *scoring) takesTurns() bool {
 	visits := append(s.sessionVisits(), s.here)
+	relays := func(v Visit) bool { return v.Link == hostingLink && s.usualServer(v) }
 	for _, other := range visits {
 		needed := turnsNeeded(s.here, other)
-		if needed == 0 {
+		if needed == 0 || relays(s.here) || relays(other) {
 			continue
 		}
 		turns, last := -1, session.ShortHash(0)
@@ -118,12 +139,17 @@ func (s *scoring) copiedDeviceID() {
 		return
 	}
 	was, now := s.profile.Software[i].Software, s.e.Agent.Software
-	if !was.Contradicts(now) || was.OtherViewOf(now) {
+	shown := now.String()
+	if now == (session.Software{}) && s.profile.isNew(provider, s.seen.provider) {
+		if tool := useragent.Parse(s.e.Client.UserAgent); tool.IsScript() {
+			shown = tool.Browser
+		}
+	} else if !was.Contradicts(now) || was.OtherViewOf(now) {
 		return
 	}
 	otherOS := session.Software{OS: was.OS}.Contradicts(now)
-	if s.profile.isNew(provider, s.seen.provider) || (otherOS && s.profile.isNew(network, s.seen.network)) {
+	if shown != "" && (s.profile.isNew(provider, s.seen.provider) || (otherOS && s.profile.isNew(network, s.seen.network))) {
 		s.impostor = true
-		s.flag(indicator.CopiedDeviceID, 1, "The id of a device with "+was.String()+" came from "+now.String())
+		s.flag(indicator.CopiedDeviceID, 1, "The id of a device with "+was.String()+" came from "+shown)
 	}
 }

@@ -15,12 +15,15 @@ func (s *scoring) location() {
 	if s.seen.trusted {
 		return
 	}
-	s.travel()
+	sameConnection := s.otherFamilyAtLogin()
+	if !sameConnection {
+		s.travel()
+	}
 	s.networkHistory()
 	s.anonymity()
 
 	where, profile := s.e.Client.Place, &s.profile
-	if profile.isNew(country, s.seen.country) {
+	if profile.isNew(country, s.seen.country) && !sameConnection {
 		s.flag(indicator.UnusualLocation, s.deviceWeight(), "The user has not been seen in "+where.Country+" before")
 	}
 	s.unfamiliar(indicator.UnfamiliarCountry, CountKey{s.seen.country, country}, 20, "The country "+where.Country)
@@ -32,6 +35,16 @@ func (s *scoring) location() {
 	if s.seen.area != 0 && daysBetween(since, s.e.At) < 2 && profile.count(area, earlier) > 0 {
 		s.addShare(indicator.NewLocation, s.deviceWeight(), "The user was first seen in this area less than 2 days ago")
 	}
+}
+
+// otherFamilyAtLogin is [scoring.otherFamily] for a device's next login, which must name the same provider.
+func (s *scoring) otherFamilyAtLogin() bool {
+	for _, v := range slices.Backward(s.profile.Visits) {
+		if v.Device == s.here.Device {
+			return s.e.Kind == Login && v.IPv6 != s.here.IPv6 && v.Provider != 0 && v.Provider == s.here.Provider
+		}
+	}
+	return false
 }
 
 func (s *scoring) networkHistory() {

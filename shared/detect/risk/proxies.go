@@ -32,6 +32,16 @@ func (s *scoring) strangersFailed() (n int) {
 	return n
 }
 
+// regularsFailed counts the network's own users who have just mistyped on it.
+func (s *scoring) regularsFailed() (n int) {
+	for _, t := range s.crowd.Spray.Targets {
+		if t.Regular && s.e.At.Sub(t.At.Time()) < time.Hour {
+			n++
+		}
+	}
+	return n
+}
+
 // stuffingByProxies scores the few logins that succeed when leaked passwords are tried from many
 // addresses, none of which fails often enough to be found by itself.
 func (s *scoring) stuffingByProxies() {
@@ -43,7 +53,7 @@ func (s *scoring) stuffingByProxies() {
 	}
 	// A busy day can double the usual count, and small counts vary by chance.
 	n, usual := s.crowd.Failing.Recent(s.e.At), float64(s.crowd.Failing.usual(s.e.At))
-	excess := (float64(n) - usual) / (usual + 2*math.Sqrt(usual) + 6)
+	excess := (float64(n-s.regularsFailed()) - usual) / (usual + 2*math.Sqrt(usual) + 6)
 	if excess < 1 {
 		return
 	}

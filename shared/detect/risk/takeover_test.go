@@ -81,7 +81,11 @@ func TestALocationThatMovesWhileTheUserDoesNot(t *testing.T) {
 		"a relay's ASN":                    soon(settled(), show{address: away, place: on(tokyo, 13335, "")}),
 		"home after an intruder's two logins": repeat(settled().login(show{}), 2, show{device: "thief", address: away, place: &tokyo}).
 			login(show{address: "192.0.2.77"}),
-		"home after two intruders": settled().login(show{device: "x", address: away, place: &tokyo}).login(show{device: "y", address: away, place: &paris}).login(show{}),
+		"IPv6 of the same home, placed abroad": soon(settled(), show{address: "2001:db8:1::1", place: &paris}),
+		"mobile data after an intruder": settled().login(show{device: "thief", address: away, place: &tokyo}).
+			login(show{address: "192.0.2.77", place: on(toledo, 64520, place.Cellular)}),
+		"a new phone at home after an intruder": settled().login(show{device: "thief", address: away, place: &tokyo}).login(show{device: "new"}),
+		"home after two intruders":              settled().login(show{device: "x", address: away, place: &tokyo}).login(show{device: "y", address: away, place: &paris}).login(show{}),
 	} {
 		a := s.last.Assessment
 		if a.Has(indicator.ImpossibleTravel) || a.Has(indicator.MultiCountry) || a.Has(indicator.UnusualLocation) || (s.last.Mail != nil && !s.last.Takeover) {
@@ -104,11 +108,12 @@ func TestWhatIsMailed(t *testing.T) {
 		s    *story
 		want string
 	}{
-		"a high score alone":             {settled().login(server), risk.HighRisk},
-		"a high score at the second try": {settled().login(show{device: "thief", agent: firefox}).with(func(s *story) { s.policy.AlertScore = 300 }).login(server), risk.HighRisk},
-		"typos elsewhere":                {settled().fail(3).login(show{device: "new", address: away}), "failures_then_success"},
-		"typos at home":                  {settled().fail(4).login(show{device: "new"}), ""},
-		"typos before the first login":   {newStory().fail(7).login(show{}), ""},
+		"a high score alone":                {settled().login(server), risk.HighRisk},
+		"a high score at the second try":    {settled().login(show{device: "thief", agent: firefox}).with(func(s *story) { s.policy.AlertScore = 300 }).login(server), risk.HighRisk},
+		"a browser's device id in a script": {settled().login(show{agent: "curl/8.5.0", address: away, place: server.place}), "copied_device_id"},
+		"typos elsewhere":                   {settled().fail(3).login(show{device: "new", address: away}), "failures_then_success"},
+		"typos at home":                     {settled().fail(4).login(show{device: "new"}), ""},
+		"typos before the first login":      {newStory().fail(7).login(show{}), ""},
 	} {
 		if mail := c.s.last.Mail; (c.want == "") != (mail == nil) || (mail != nil && !slices.Contains(mail, c.want)) {
 			t.Errorf("%s: mail %v for %+v", name, mail, c.s.last.Assessment.Indicators)

@@ -107,10 +107,12 @@ func (p *Profile) extendVisit(h session.NetworkSeen) {
 }
 
 // baseline returns the latest visit that has a position, or -1.
-func (p *Profile) baseline() int {
+func (p *Profile) baseline() int { return p.baselineWithout(func(Visit) bool { return false }) }
+
+func (p *Profile) baselineWithout(skip func(Visit) bool) int {
 	latest := -1
 	for i, v := range p.Visits {
-		if v.ErrorKM > 0 && (latest < 0 || v.At >= p.Visits[latest].At) {
+		if v.ErrorKM > 0 && !skip(v) && (latest < 0 || v.At >= p.Visits[latest].At) {
 			latest = i
 		}
 	}
@@ -153,8 +155,11 @@ func recentValues[T comparable](s *scoring, window time.Duration, value func(Vis
 func (s *scoring) travel() {
 	// The owner, back in a place of their own, has not travelled from where an intruder was.
 	ordinary := !s.e.Past.NewDevice() && s.profile.find(area, s.seen.area) != nil
+	// Nor have they on an old device in their own country, or on a new one on their own network.
+	owner := s.onOwnNetwork() || (!s.e.unproven() && s.profile.find(country, s.seen.country) != nil)
+	intruders := func(v Visit) bool { return v.Suspect && (ordinary || (owner && v.Device != s.here.Device)) }
 	countries := recentValues(s, s.p.MultiCountryWindow(), func(v Visit) string {
-		if ordinary && v.Suspect {
+		if intruders(v) {
 			return ""
 		}
 		return v.Country
@@ -164,6 +169,9 @@ func (s *scoring) travel() {
 	}
 	here, baseline := s.here, s.profile.baseline()
 	if here.ErrorKM == 0 || baseline < 0 || (ordinary && s.profile.Visits[baseline].Suspect) {
+		return
+	}
+	if baseline = s.profile.baselineWithout(intruders); baseline < 0 {
 		return
 	}
 	from := s.profile.Visits[baseline]

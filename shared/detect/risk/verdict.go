@@ -25,7 +25,8 @@ func Teach(p *policy.Policy, profile Profile, e Event) (Profile, []CountKey) {
 func Disown(p *policy.Policy, profile Profile, login Event) Profile {
 	profile = profile.asOf(p, login.At)
 	by, seen := session.ShortHashOf(login.Session), marksOf(p, login)
-	profile.Traits = slices.DeleteFunc(profile.Traits, func(t Trait) bool { return t.By == by })
+	// What was mailed is forgotten too, so that the owner hears of an intruder who comes back.
+	profile.Traits = slices.DeleteFunc(profile.Traits, func(t Trait) bool { return t.By == by || t.Aspect == mailed })
 	profile.Visits = slices.DeleteFunc(profile.Visits, func(v Visit) bool { return v.Session == by })
 	profile.Handling = slices.DeleteFunc(profile.Handling, func(g Handling) bool { return g.Device == seen.device })
 	if profile.find(network, seen.network) == nil {
@@ -33,6 +34,19 @@ func Disown(p *policy.Policy, profile Profile, login Event) Profile {
 	}
 	if (login.Past.NewDevice() || login.unproven()) && !login.Impostor {
 		// A device that the user has long had is still theirs: the token or the phone was stolen.
+		profile.addTrait(fraud, seen.device, login.At, 0)
+	}
+	return profile
+}
+
+// Condemn is [Disown] for an admin's verdict, which also counts against a device that the user has long
+// had. It does not if the session showed a strange network, where the id or the token may have been a copy.
+func Condemn(p *policy.Policy, profile Profile, login Event) Profile {
+	by := session.ShortHashOf(login.Session)
+	elsewhere := profile.count(network, func(t Trait) bool { return t.By == by }) > 0
+	profile = Disown(p, profile, login)
+	seen := marksOf(p, login)
+	if !elsewhere && !login.Impostor && profile.find(fraud, seen.network) == nil {
 		profile.addTrait(fraud, seen.device, login.At, 0)
 	}
 	return profile

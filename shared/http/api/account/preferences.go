@@ -56,7 +56,7 @@ func (r routes) choose(ctx context.Context, call *gateway.Call, in *struct{ Body
 			chosen[kind] = **field
 		}
 	}
-	p, err := inbox.Choose(ctx, r.Store, call.Session, chosen, r.Now())
+	p, err := inbox.Choose(ctx, r.Store, call.Session, call.Session.Slot.OtherClient(call.Address, call.UserAgent()), chosen, r.Now())
 	if err != nil {
 		return nil, err
 	}

@@ -5,7 +5,6 @@ package heartbeat
 import (
 	"context"
 	"net/http"
-	"net/netip"
 	"time"
 
 	"sessionguard/shared/core/clientsignal"
@@ -75,18 +74,14 @@ func (r routes) heartbeat(req *http.Request, call *gateway.Call, body *Report) (
 	if !proven && !call.Address.IsLoopback() {
 		address = call.Address
 	}
-	if !relayed(call, address) {
+	switch slot := call.Session.Slot; {
+	case slot.Relayed(address, call.UserAgent()): // the address and the user agent are the backend's
+	case slot.ClientState.AtBackend(address): // a backend that passes the user agent on
+		beat.UserAgent = call.UserAgent()
+	default:
 		beat.UserAgent, beat.Address, beat.Place, beat.Direct = call.UserAgent(), address, where, true
 	}
 	return r.recordHeartbeat(req.Context(), call.Session, beat)
-}
-
-// relayed reports whether a backend sent the heartbeat for a browser whose session it opened. The
-// request's address and user agent are then the backend's, not the user's.
-func relayed(call *gateway.Call, address netip.Addr) bool {
-	slot := call.Session.Slot
-	return slot.ProviderTokenHash == "" && slot.ClientState.Software.Browser != "" && session.SoftwareOf(call.UserAgent()) == session.Software{} &&
-		(!address.IsValid() || slot.ClientState.Relays(address, call.UserAgent()))
 }
 
 func (r Report) beat() session.Heartbeat {

@@ -136,6 +136,10 @@ func (b loginRequest) login(call *gateway.Call, origin cloudfront.Origin, now ti
 		Tenant: call.Tenant, DeviceID: string(b.DeviceID), Replace: b.Replace, Actor: call.Actor,
 		Client: session.Client{DeviceType: b.DeviceType, OSVersion: b.OSVersion, AppVersion: b.AppVersion, ClientID: b.ClientID, Module: b.Module, Signals: b.Signals.Clean()},
 	}
+	address, where, proven := origin.Viewer(call.Header)
+	if !proven {
+		address, where = call.Address, place.Place{}
+	}
 	if call.Kind == manifest.Key {
 		if b.UserID == "" {
 			return l, fault.Invalid("user_id", "is required with an API key")
@@ -149,7 +153,7 @@ func (b loginRequest) login(call *gateway.Call, origin cloudfront.Origin, now ti
 		// The request's own address and user agent are the backend's, not the user's.
 		l.UserID, l.Contact = string(b.UserID), session.Contact{Email: string(b.Email), Name: b.Name}
 		l.Client.UserGroup, l.Client.Address, l.Client.UserAgent = b.UserGroup, b.Address.Addr(), useragent.Clip(b.UserAgent)
-		l.SignIn.Session, l.Client.Backend = b.ProviderSession, session.BackendOf(call.Address, call.UserAgent())
+		l.SignIn.Session, l.Client.Backend = b.ProviderSession, session.BackendOf(address, call.UserAgent())
 		if b.AuthenticatedAt != "" {
 			at, err := time.Parse(time.RFC3339, b.AuthenticatedAt)
 			if err != nil || at.Unix() <= 0 || at.After(now.Add(session.MaxClockSkew)) {
@@ -169,11 +173,8 @@ func (b loginRequest) login(call *gateway.Call, origin cloudfront.Origin, now ti
 		}
 		id := call.Identity
 		l.UserID, l.Contact, l.SignIn = id.UserID, id.Contact, id.SignIn
-		l.Client.UserGroup, l.Client.Address, l.Client.UserAgent = id.Group, call.Address, call.UserAgent()
+		l.Client.UserGroup, l.Client.Address, l.Client.Place, l.Client.UserAgent = id.Group, address, where, call.UserAgent()
 		l.Client.Hints = useragent.HintsOf(call.Header.Get, 0)
-		if address, where, proven := origin.Viewer(call.Header); proven {
-			l.Client.Address, l.Client.Place = address, where
-		}
 	}
 	l.Contact.Locale, l.Contact.TimeZone = cmp.Or(b.Locale, l.Contact.Locale), cmp.Or(b.TimeZone, l.Contact.TimeZone)
 	l.Client.TimeZone = l.Contact.TimeZone

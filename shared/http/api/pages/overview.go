@@ -170,7 +170,7 @@ func (v *pageRequest) chooseMail(me viewer) error {
 			switched[inbox.Kind(row.Kind)] = on
 		}
 	}
-	if _, err := inbox.Choose(v.r.Context(), v.Store, me.Live, switched, v.Now()); err != nil {
+	if _, err := inbox.Choose(v.r.Context(), v.Store, me.Live, false, switched, v.Now()); err != nil {
 		return err
 	}
 	return web.Redirect(v.w, "/devices?done=saved")
