@@ -148,31 +148,40 @@ func (a assessed) findings() (writes []table.Write) {
 	return writes
 }
 
-// alerts returns the writes that tell the user and the admins.
-func (d Detector) alerts(ctx context.Context, a assessed) (writes []table.Write, err error) {
-	t, owner, client := a.tenant, a.record.Owner(), a.event.Client
-	n := inbox.Notice{
-		ID: a.id("notice"), Kind: inbox.UnusualActivity, UserID: a.record.UserID, SessionID: a.record.ID, Takeover: a.Takeover,
+func (a assessed) notice(id string) inbox.Notice {
+	client := a.event.Client
+	return inbox.Notice{
+		ID: id, Kind: inbox.UnusualActivity, UserID: a.record.UserID, SessionID: a.record.ID, Takeover: a.Takeover,
 		Facts: inbox.Facts{Address: client.Address, UserAgent: client.UserAgent, Device: client.DeviceName(), Place: client.Place.String(), Activities: a.Mail},
 	}
+}
+
+// alerts returns the writes that tell the user and the admins.
+func (d Detector) alerts(ctx context.Context, a assessed) (writes []table.Write, err error) {
+	n := a.notice(a.id("notice"))
 	notify, newDevice := len(a.Mail) > 0, string(indicator.UnknownDevice)
 	if !notify && slices.ContainsFunc(a.Findings, func(f session.Finding) bool { return f.Type == newDevice }) {
 		n.Kind, n.Facts.Activities = inbox.UnknownDevice, []string{newDevice}
-		if notify, err = inbox.Wants(ctx, d.Store, t, owner, n.Kind, a.event.At); err != nil {
+		if notify, err = inbox.Wants(ctx, d.Store, a.tenant, a.record.Owner(), n.Kind, a.event.At); err != nil {
 			return nil, err
 		}
 	}
 	if notify {
-		writes = inbox.Raise(t, n, d.Now())
+		writes = inbox.Raise(a.tenant, n, d.Now())
 	}
-	if lines := t.Policy.Thresholds(); a.crosses(min(lines.Challenge, lines.Block)) {
-		doc, err := review.Load(ctx, d.Store, owner)
-		if err != nil {
-			return nil, err
-		}
-		writes = append(writes, review.Add(doc, t, a.record.UserID, review.Reason{Cause: "high_risk_score", SessionID: a.record.ID, At: a.event.At})...)
+	queued, err := d.queueForReview(ctx, a)
+	return append(writes, queued...), err
+}
+
+func (d Detector) queueForReview(ctx context.Context, a assessed) ([]table.Write, error) {
+	if lines := a.tenant.Policy.Thresholds(); !a.crosses(min(lines.Challenge, lines.Block)) {
+		return nil, nil
 	}
-	return writes, nil
+	doc, err := review.Load(ctx, d.Store, a.record.Owner())
+	if err != nil {
+		return nil, err
+	}
+	return review.Add(doc, a.tenant, a.record.UserID, review.Reason{Cause: "high_risk_score", SessionID: a.record.ID, At: a.event.At}), nil
 }
 
 // end ends a session that has crossed the block line. It goes before the step's
