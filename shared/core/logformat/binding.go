@@ -26,7 +26,7 @@ func newMapping(given map[string]string) (mapping, error) {
 }
 
 func fieldNamed(name string) (field, bool) {
-	if i := slices.IndexFunc(Fields(), func(own string) bool { return squash(own) == squash(name) }); i >= 0 {
+	if i := slices.IndexFunc(fieldNames, func(own string) bool { return squash(own) == squash(name) }); i >= 0 {
 		return field(i), true
 	}
 	f, ok := map[string]field{"user": fieldUser, "device": fieldDevice, "ip": fieldAddress, "timestamp": fieldTime}[squash(name)]
@@ -194,6 +194,9 @@ func recognise(layouts []*Layout, h header, m mapping, sample [][]string) (best 
 			for _, cells := range sample {
 				rule := b.match(cells)
 				understood += oneIf(rule != nil && kinds[rule.Is] != 0)
+			}
+			if understood > 0 && !l.Fallback {
+				understood += len(sample)
 			}
 			if understood > most {
 				best, most = b, understood

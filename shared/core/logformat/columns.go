@@ -42,55 +42,18 @@ const (
 	fieldCount
 )
 
-// fields gives each field's own name, then its other names, the likeliest first.
-var fields = [fieldCount]string{
-	fieldTime: "time timestamp login_time login_timestamp login_at logged_in_at signin_time logon_time event_time event_timestamp " +
-		"date_time login_date_time occurred_at ts time_generated created_date_time created_at created logged_at when at epoch unix_time " +
-		"time_ms timestamp_ms time_utc timestamp_utc time_of_day timestamp.date",
-	fieldDate: "date login_date event_date signin_date day",
-	fieldUser: "user_id uid user user_name sub subject account_id account customer_id member_id user_principal_name upn principal " +
-		"login_name login_id user_login actor_id actor user.email email user_email email_address mail login",
-	fieldDevice:     "device_id device_uuid device_identifier device_fingerprint fingerprint visitor_id browser_id machine_id installation_id device",
-	fieldAddress:    "ip_address ip client_ip source_ip src_ip remote_ip remote_addr remote_address ip_addr client_ip_address source_ip_address user_ip login_ip x_forwarded_for",
-	fieldAgent:      "user_agent user_agent_string http_user_agent ua user_agent.original raw_user_agent browser_user_agent agent browser",
-	fieldSuccess:    "success successful login_successful login_success is_success is_successful was_successful succeeded outcome result login_result login_status auth_result status ok authenticated status_code",
-	fieldFailed:     "failed is_failed failure is_failure login_failed",
-	fieldEvent:      "event event_type event_name event.action action type activity operation kind",
-	fieldEmail:      "email user_email email_address mail",
-	fieldDeviceType: "device_type platform",
-	fieldModule:     "module module_scope",
-	fieldCountry:    "country country_code geo_country country_iso_code country_name country_or_region",
-	fieldRegion:     "region geo_region",
-	fieldCity:       "city geo_city city_name",
-	fieldLatitude:   "latitude lat geo_latitude geo_lat",
-	fieldLongitude:  "longitude lon lng long geo_longitude geo_lon",
-	fieldASN:        "asn as_number autonomous_system_number",
-	fieldISP:        "isp as_org",
-	fieldAnonymous:  "anonymous is_anonymous vpn is_vpn is_proxy",
-	fieldFraud:      "fraud is_fraud is_account_takeover",
-	fieldSession:    "session",
-	fieldRecord:     "record_id",
-	fieldTypedName:  "typed_name",
-	fieldBrowser:    "browser",
-	fieldOS:         "os",
-}
+// fieldNames follows the constants.
+var fieldNames = strings.Fields(`time date user_id device_id ip_address user_agent success failed event email device_type module
+	country region city latitude longitude asn isp anonymous fraud session record_id typed_name browser os`)
 
-func (f field) String() string {
-	name, _, _ := strings.Cut(fields[f], " ")
-	return name
-}
+func (f field) String() string { return fieldNames[f] }
 
 // Fields returns the names that [Options.Map] takes.
-func Fields() (names []string) {
-	for f := range fieldCount {
-		names = append(names, f.String())
-	}
-	return names
-}
+func Fields() []string { return slices.Clone(fieldNames) }
 
 var fieldKeys = func() (all [fieldCount][]string) {
-	for f, names := range fields[:fieldSession] {
-		for name := range strings.FieldsSeq(names) {
+	for f, own := range fieldNames[:fieldSession] {
+		for name := range strings.FieldsSeq(own + " " + words.Columns[own]) {
 			all[f] = append(all[f], squash(name))
 		}
 	}
@@ -110,7 +73,9 @@ func squash(name string) string {
 var (
 	// envelope is what log streams and search engines wrap a record in.
 	envelope = regexp.MustCompile(`^(?:detail\.data|data|detail|_source)\.`)
-	remark   = regexp.MustCompile(`\s*[(\[].*[)\]]$`)
+	// typeSuffix is what Log Analytics adds to the columns of a custom table.
+	typeSuffix = regexp.MustCompile(`_[sdbtg]$`)
+	remark     = regexp.MustCompile(`\s*[(\[].*[)\]]$`)
 )
 
 // header finds columns by name.
@@ -135,8 +100,10 @@ func (h *header) grow(names []string) {
 		bare := remark.ReplaceAllString(name, "")
 		h.whole = append(h.whole, squash(envelope.ReplaceAllString(name, "")))
 		h.leaf = append(h.leaf, squash(bare[strings.LastIndexByte(bare, '.')+1:]))
-		if _, taken := h.byPath[squash(name)]; !taken {
-			h.byPath[squash(name)] = i
+		for _, key := range []string{squash(name), squash(typeSuffix.ReplaceAllString(name, ""))} {
+			if _, taken := h.byPath[key]; !taken {
+				h.byPath[key] = i
+			}
 		}
 	}
 	h.names = names
@@ -178,10 +145,6 @@ func (h header) named(name string) int {
 	return slices.Index(h.whole, squash(envelope.ReplaceAllString(name, "")))
 }
 
-// topOnly holds names that mean something else inside an object: id.customerId is an
-// organisation, and useragent.device a make.
-var topOnly = wordSet("accountid account customerid memberid subject principal device")
-
 // candidates returns the columns whose common names could hold a field, the likeliest first.
 func (h header) candidates(f field) (columns []int) {
 	for pass, names := range [][]string{h.whole, h.leaf} {
@@ -190,7 +153,7 @@ func (h header) candidates(f field) (columns []int) {
 				if name != key || slices.Contains(columns, i) || strings.Contains(h.names[i], tabular.ListMark) {
 					continue
 				}
-				if pass == 0 || !topOnly[key] || !strings.Contains(h.names[i], ".") {
+				if pass == 0 || !words.Names.Outermost[key] || !strings.Contains(h.names[i], ".") {
 					columns = append(columns, i)
 				}
 			}

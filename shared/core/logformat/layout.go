@@ -29,6 +29,8 @@ type Layout struct {
 	Columns map[field]reference `yaml:"columns"`
 	// Rules are tried in order, and a row that meets none is ignored.
 	Rules []rule `yaml:"rules"`
+	// Fallback gives way to any other layout that makes something of the file.
+	Fallback bool `yaml:"fallback"`
 	// UTC says that times without a zone are always in UTC.
 	UTC bool `yaml:"utc"`
 	// ProviderDevices says that the device ids are the provider's, which no client will send.
@@ -61,6 +63,8 @@ type rule struct {
 	When conditions `yaml:"when"`
 	// As names the event in reports.
 	As string `yaml:"as"`
+	// Why is what to tell the user about a row that is unsure.
+	Why string `yaml:"why"`
 	// Columns replace the layout's for these rows.
 	Columns map[field]reference `yaml:"columns"`
 }

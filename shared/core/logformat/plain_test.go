@@ -1,6 +1,9 @@
 package logformat
 
-import "testing"
+import (
+	"reflect"
+	"testing"
+)
 
 func TestEventNames(t *testing.T) {
 	for want, names := range map[Kind][]string{
@@ -14,5 +17,23 @@ func TestEventNames(t *testing.T) {
 				t.Errorf("%q is kind %d, want %d", name, got, want)
 			}
 		}
+	}
+}
+
+func TestTheWordsFileFillsEveryPart(t *testing.T) {
+	for _, group := range []reflect.Value{reflect.ValueOf(words), reflect.ValueOf(words.Names), reflect.ValueOf(words.Values), reflect.ValueOf(words.Events)} {
+		for i := range group.NumField() {
+			if group.Field(i).IsZero() {
+				t.Errorf("%s is empty", group.Type().Field(i).Name)
+			}
+		}
+	}
+	for name := range words.Columns {
+		if _, known := fieldNamed(name); !known {
+			t.Errorf("%s is no field", name)
+		}
+	}
+	if len(fieldNames) != int(fieldCount) {
+		t.Errorf("%d names for %d fields", len(fieldNames), fieldCount)
 	}
 }

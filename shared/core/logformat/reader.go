@@ -10,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -29,6 +28,7 @@ type Options struct {
 	Zone      *time.Location
 	DateOrder when.Order
 	Encoding  string
+	Sheet     string
 	// TextOnly refuses compressed input, whose size is not known.
 	TextOnly bool
 	Workbook func([]byte, tabular.Options) (tabular.Sheet, error)
@@ -76,7 +76,7 @@ func Open(in io.Reader, o Options) (_ *Reader, err error) {
 	if r.mapping, err = newMapping(o.Map); err != nil {
 		return nil, err
 	}
-	r.Table, err = tabular.Open(in, tabular.Options{Rate: r.rate, Known: r.knownKeys(), Encoding: o.Encoding, TextOnly: o.TextOnly, Workbook: o.Workbook})
+	r.Table, err = tabular.Open(in, tabular.Options{Rate: r.rate, Known: r.knownKeys(), Encoding: o.Encoding, Sheet: o.Sheet, TextOnly: o.TextOnly, Workbook: o.Workbook})
 	if err == nil {
 		r.times = when.Parser{Zone: o.Zone, Order: o.DateOrder, From1904: r.Table.From1904}
 		err = r.start(o.Layout)
@@ -189,14 +189,11 @@ func (r *Reader) ProviderDevices() bool {
 	return b.ProviderDevices && slices.Equal(b.columns[fieldDevice], b.Columns[fieldDevice].in(r.header, b.scope))
 }
 
-var remarkStart = regexp.MustCompile(`(?i)^(?:#|//|\x60{3}|[-=+|: ]{3,}$|\(?\d[\d,.]* (?:rows?|records?|results?|logins?|events?|entries)\b|` +
-	`(?:(?:grand |sub)?totals?|sum|summe|gesamt|count|rows|records|end of|generated|exported|printed|report|page|source|notes?|confidential|copyright)(?:$|[ :])|©)`)
-
 // isRemark reports whether a row that could not be read is a total, a footer, a
 // comment or a rule. One that holds a time never is.
 func (r *Reader) isRemark(row []string) bool {
 	first := slices.IndexFunc(row, func(cell string) bool { return cell != "" })
-	if first < 0 || r.Table.Format == "JSON" || !remarkStart.MatchString(row[first]) {
+	if first < 0 || r.Table.Format == "JSON" || !words.Values.Remark.MatchString(row[first]) {
 		return false
 	}
 	c := cells{cells: row, columns: &r.binding.columns}

@@ -158,7 +158,9 @@ func (c *cells) byRules() {
 		return
 	}
 	c.Kind, c.Event, c.columns = kinds[rule.Is], cmp.Or(rule.As, c.Event), &rule.columns
-	if rule.Is == unsure {
+	if rule.Is == unsure && rule.Why != "" {
+		c.fault = &tabular.RowError{Line: c.Line, Cause: rule.Why}
+	} else if rule.Is == unsure {
 		c.check(fieldSuccess, errUnsure)
 	}
 }
@@ -234,11 +236,11 @@ const noGUID = "00000000-0000-0000-0000-000000000000"
 // user is empty, without a fault, where a log may well not know the user.
 func (c *cells) user() {
 	id := c.raw(fieldUser)
-	if blankUsers[id] || c.HasRules() && (id == "unknown" || id == "null" || id == noGUID) {
+	if words.Values.Nobody[id] || c.HasRules() && (id == "unknown" || id == "null" || id == noGUID) {
 		id = ""
 	}
 	// Anyone can type anything as a name, so it must not be able to stop the reading.
-	if typed := c.raw(fieldTypedName); id == "" && c.Kind == Failure && checkID(typed) == nil && !blankUsers[typed] {
+	if typed := c.raw(fieldTypedName); id == "" && c.Kind == Failure && checkID(typed) == nil && !words.Values.Nobody[typed] {
 		id = typed
 	}
 	if id == "" && c.Kind == Login {

@@ -2,26 +2,9 @@ package logformat
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-)
-
-// These match the end of a squashed column name.
-var (
-	outcomeName = regexp.MustCompile(`(?:results?|outcome|status|succe(?:ss|ssful|eded)|fail(?:ed|ure)?|errors?|response|decision|verdict|disposition|` +
-		`denied|rejected|blocked|allowed|granted|passed|accepted|authenticated|loggedin|signedin|correct|ergebnis|erfolg(?:reich)?|r[eé]sultat|resultado|estado|statut|esito)` +
-		`(?:codes?|types?|id|number|name|message|msg|text|reason|description|detail|flag|value)?$|^(?:reason|code|rc|err|errno|valid|isvalid|(?:login|logon|auth|signin|password|credentials?)(?:state|ok|code|valid))$|^responseelements`)
-	failureName = regexp.MustCompile(`fail|err|denied|rejected|blocked|^rc$`)
-	eventName   = regexp.MustCompile(`(?:events?|operations?|activity|^action|(?:audit|log|user|auth)action)(?:types?(?:id)?|names?|code|category|kind)?$|` +
-		`^(?:action(?:type|name|code)|(?:log|record|entry|message)type|type|typeid|kind|category|ereignis|aktion|evento|[eé]v[eé]nement)$`)
-	// otherSubject is a column about something else than the attempt.
-	otherSubject = regexp.MustCompile(`^(?:account|user|member|customer|subscription|plan|payment|billing|marital|employment|email|kyc|device|last|first|previous)`)
-	otherTime    = regexp.MustCompile(`^(?:last|first|previous)`)
-	// method holds what a column such as "type" says in a plain list of logins.
-	method = wordSet("password passwordless passkey webauthn otp totp sms email magiclink mfa 2fa sso saml oidc oauth oauth2 ldap social google apple " +
-		"facebook github microsoft local interactive web browser mobile desktop tablet app api ios android user admin staff member customer guest")
 )
 
 // suspect is an unread column that may say that a row is no successful login.
@@ -40,12 +23,12 @@ func (r *Reader) findSuspects(sample [][]string) (all []suspect) {
 	_, event := r.mapping[fieldEvent]
 	for i, leaf := range r.header.leaf {
 		whole := r.header.whole[i]
-		if r.binding.columns.uses(i) || otherSubject.MatchString(whole) && !strings.Contains(whole, "login") && !eventName.MatchString(leaf) {
+		if r.binding.columns.uses(i) || words.Names.Unrelated.MatchString(whole) && !words.Names.Attempt.MatchString(whole) && !words.Names.Event.MatchString(leaf) {
 			continue
 		}
 		s := suspect{
-			column: i, outcome: outcomeName.MatchString(whole) || outcomeName.MatchString(leaf) && leaf != "code", zeroIsGood: failureName.MatchString(whole),
-			event: eventName.MatchString(whole) && !otherTime.MatchString(whole) || whole == "eventid" && r.fewNumbers(i, sample) || r.namesLogins(i, sample),
+			column: i, outcome: words.Names.Outcome.MatchString(whole) || words.Names.Outcome.MatchString(leaf) && leaf != "code", zeroIsGood: words.Names.Failure.MatchString(whole),
+			event: words.Names.Event.MatchString(whole) && !words.Names.Earlier.MatchString(whole) || whole == "eventid" && r.fewNumbers(i, sample) || r.namesLogins(i, sample),
 		}
 		if old := slices.IndexFunc(r.suspects, func(old suspect) bool { return old.column == i }); old >= 0 {
 			all = append(all, r.suspects[old]) // the rows that showed it have gone by
@@ -87,11 +70,9 @@ func (r *Reader) namesLogins(column int, sample [][]string) bool {
 func (r *Reader) tellsOutcomes(column int, sample [][]string) bool {
 	return slices.ContainsFunc(sample, func(cells []string) bool {
 		cell := cellAt(cells, column)
-		return successWords[strings.ToLower(cell)] || r.denies(cell)
+		return words.Values.Success[strings.ToLower(cell)] || r.denies(cell)
 	})
 }
-
-var deniedPhrase = regexp.MustCompile(`(?i)(?:^|[ _.:-])(?:failed|failure|denied|rejected|invalid|incorrect|wrong)(?:$|[ _:-])`)
 
 // denies reports whether a value says, in words, that a row is no successful login.
 func (r *Reader) denies(cell string) bool {
@@ -99,7 +80,7 @@ func (r *Reader) denies(cell string) bool {
 		return false
 	}
 	kind := r.kindOf(cell)
-	return kind == Failure || kind == Logout || failureWords[strings.ToLower(cell)] || deniedPhrase.MatchString(cell)
+	return kind == Failure || kind == Logout || words.Values.Failure[strings.ToLower(cell)] || words.Values.Denial.MatchString(cell)
 }
 
 // checkSuspects refuses the file if a row that would count as a login may be none.
@@ -128,7 +109,7 @@ func (c *cells) doubts(s suspect, cell string) bool {
 		ok, err := succeeded(fieldSuccess, cell)
 		return !ok || err != nil
 	case s.event && c.Event == "":
-		return !method[squash(cell)] && c.kindOf(cell) != Login
+		return !words.Values.Method[squash(cell)] && c.kindOf(cell) != Login
 	default:
 		// What was read of the outcome stands against a remark, such as that a second factor failed once.
 		return (s.event || !told) && c.denies(cell)

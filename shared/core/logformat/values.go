@@ -2,6 +2,7 @@ package logformat
 
 import (
 	"errors"
+	"maps"
 	"net/netip"
 	"regexp"
 	"slices"
@@ -17,32 +18,10 @@ import (
 
 // The errors here complete a sentence that starts with a column and its value.
 
-func wordSet(words string) map[string]bool {
-	set := map[string]bool{}
-	for word := range strings.FieldsSeq(words) {
-		set[word] = true
-	}
-	return set
-}
-
-var (
-	blanks = wordSet(`- -- — – ? n/a #n/a na nan null (null) <null> nil none \n undefined unknown (blank)`)
-	// blankUsers is narrower: Nan, Nil and Na are names.
-	blankUsers = wordSet(`- N/A #N/A NULL \N`)
-
-	yes = wordSet("true t 1 yes y on x ✓ ✔ wahr vrai verdadero verdadeiro vero waar ja oui sí si sim")
-	no  = wordSet("false f 0 no n off ✗ ✘ falsch faux falso onwaar nein non não nee")
-
-	successWords  = wordSet("ok success successful succeeded pass passed allow allowed accept accepted granted authenticated valid")
-	failureWords  = wordSet("ko fail failed failure unsuccessful error deny denied reject rejected refused blocked locked invalid unauthorized")
-	failureReason = regexp.MustCompile(`^(?:invalid|wrong|bad|incorrect|fail|error|[45]\d\d$)|(?:locked|notfound)$`)
-	httpSuccess   = regexp.MustCompile(`^[23]\d\d$`)
-)
-
 // given returns a cell, or nothing for the ways that exports spell nothing.
 func given(cell string) string {
 	// This runs for every cell, and the first byte rules out most.
-	if cell != "" && len(cell) <= len("undefined") && strings.IndexByte("-?#(<\\nNuU\xe2", cell[0]) >= 0 && blanks[strings.ToLower(cell)] {
+	if cell != "" && len(cell) <= len("undefined") && strings.IndexByte("-?#(<\\nNuU\xe2", cell[0]) >= 0 && words.Values.Blank[strings.ToLower(cell)] {
 		return ""
 	}
 	return cell
@@ -50,8 +29,8 @@ func given(cell string) string {
 
 func truth(cell string) (bool, error) {
 	word := strings.ToLower(cell)
-	if yes[word] || no[word] {
-		return yes[word], nil
+	if words.Values.Yes[word] || words.Values.No[word] {
+		return words.Values.Yes[word], nil
 	}
 	if n, err := strconv.ParseFloat(strings.Replace(word, ",", ".", 1), 64); err == nil && (n == 0 || n == 1) {
 		return n == 1, nil
@@ -67,11 +46,11 @@ func succeeded(f field, cell string) (bool, error) {
 		return is == (f == fieldSuccess), nil
 	}
 	switch word := strings.ToLower(cell); {
-	case successWords[word]:
+	case words.Values.Success[word]:
 		return true, nil
-	case failureWords[word], failureReason.MatchString(squash(word)), plainEvent(word) == Failure:
+	case words.Values.Failure[word], words.Values.Reason.MatchString(squash(word)), plainEvent(word) == Failure:
 		return false, nil
-	case httpSuccess.MatchString(word), strings.Contains(word, "succe") && plainEvent(word) == Login:
+	case words.Values.Status.MatchString(word), strings.Contains(word, "succe") && plainEvent(word) == Login:
 		return true, nil
 	}
 	return false, err
@@ -152,12 +131,7 @@ func asn(cell string) (int64, error) {
 
 // countries maps squashed codes and names to two-letter codes.
 var countries = sync.OnceValue(func() map[string]string {
-	all := map[string]string{
-		"uk": "GB", "unitedstatesofamerica": "US", "greatbritain": "GB", "russianfederation": "RU", "republicofkorea": "KR",
-		"korearepublicof": "KR", "czechrepublic": "CZ", "türkiye": "TR", "turkey": "TR", "thenetherlands": "NL", "hongkong": "HK",
-		"macao": "MO", "macau": "MO", "myanmar": "MM", "ivorycoast": "CI", "northmacedonia": "MK", "eswatini": "SZ", "palestine": "PS",
-		"drcongo": "CD", "congorepublic": "CG", "republicofmoldova": "MD", "republicoflithuania": "LT", "hashemitekingdomofjordan": "JO",
-	}
+	all := maps.Clone(words.Countries)
 	for a := 'A'; a <= 'Z'; a++ {
 		for b := 'A'; b <= 'Z'; b++ {
 			region, err := language.ParseRegion(string([]rune{a, b}))
@@ -179,14 +153,9 @@ var countries = sync.OnceValue(func() map[string]string {
 
 // deviceTypeOf returns the API's name for a type. "mobile" and "tablet" name none of them.
 func deviceTypeOf(cell string) string {
-	switch word := strings.ToLower(cell); {
-	case slices.Contains(policy.DeviceTypes, word):
+	word := strings.ToLower(cell)
+	if slices.Contains(policy.DeviceTypes, word) {
 		return word
-	case word == "iphone", word == "ipad", word == "ipados":
-		return "ios"
-	case word == "browser":
-		return "web"
-	default:
-		return ""
 	}
+	return words.DeviceTypes[word]
 }

@@ -36,9 +36,10 @@ const badRowsKept = 10
 
 type reader struct {
 	Options
-	log    *Log
-	source *logformat.Reader
-	doubts doubts
+	log      *Log
+	source   *logformat.Reader
+	doubts   doubts
+	failures map[failureID]bool
 
 	// These remember work on values that repeat.
 	looks   map[uint32]string
@@ -48,14 +49,14 @@ type reader struct {
 // Read reads a whole log. A bad row is a [*tabular.RowError]. A log without a login is refused.
 func Read(ctx context.Context, in io.Reader, o Options) (_ *Log, err error) {
 	source, err := logformat.Open(in, logformat.Options{
-		Map: o.Map, Layout: o.Layout, Zone: o.Zone, DateOrder: o.DateOrder, Encoding: o.Encoding, Workbook: workbook.Opener(o.Sheet),
+		Map: o.Map, Layout: o.Layout, Zone: o.Zone, DateOrder: o.DateOrder, Encoding: o.Encoding, Sheet: o.Sheet, Workbook: workbook.Open,
 	})
 	if err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, source.Table.Close()) }()
 	r := &reader{
-		Options: o, source: source, looks: map[uint32]string{}, derived: map[derivation]uint32{},
+		Options: o, source: source, failures: map[failureID]bool{}, looks: map[uint32]string{}, derived: map[derivation]uint32{},
 		log: &Log{
 			users: newPool[string](), devices: newPool[string](), sessions: newPool[string](), texts: newPool[string](),
 			places: newPool[logformat.Spot](),

@@ -13,6 +13,13 @@ import (
 	"sessionguard/shared/platform/ids"
 )
 
+// failureID has more than the provider's id, which Google makes unique only within an instant.
+type failureID struct {
+	record string
+	user   uint32
+	at     clock.Micros
+}
+
 func (r *reader) add(record *logformat.Record) {
 	if record.Kind == 0 || record.Kind == logformat.Ending {
 		r.ignore(record.Event)
@@ -24,6 +31,15 @@ func (r *reader) add(record *logformat.Record) {
 		user: l.users.number(record.UserID, strings.Clone), device: l.devices.number(record.DeviceID, strings.Clone),
 		agent: l.text(record.UserAgent), deviceType: l.text(record.DeviceType), module: l.text(record.Module),
 		address: record.Address.As16(), place: l.places.number(record.Spot, logformat.Spot.Clone),
+	}
+	if record.Kind == Failure && record.ID != "" {
+		// Exports that overlap would double the failures.
+		id := failureID{strings.Clone(record.ID), next.user, next.at}
+		if r.failures[id] {
+			r.ignore("repeat of a failure")
+			return
+		}
+		r.failures[id] = true
 	}
 	if record.Session != "" {
 		next.session = l.sessions.number(record.Session, strings.Clone)

@@ -7,15 +7,16 @@ recognise:
     when: {type: "~^(s[a-df-hj-rv]|se[a-r]|f[b-z]|fapi|gd_|limit_|api_limit|mgmt_|pwd_|depnote|w$)"}
   - has: [date, type]
     when: {type: [s, f, fp, fu, ss, ssa, slo, scp, sdu, sapi, sepft, fepft, seotpft, seoobft, sercft, sens, fens, fcoa, seacft, seccft, sertft]}
+  - has: [event_date, EventType, LogId, ActorUserId] # Microsoft Sentinel's table
 columns:
-  time: date
-  event: type
+  time: date | event_date
+  event: type ~ ^(\D*)$ | EventType # Sentinel's Type is the name of its table
   record_id: log_id | _id
-  user_id: user_id
-  typed_name: user_name
+  user_id: user_id | ActorUserId
+  typed_name: user_name | ActorUsername
   session: details.session_id | session_id
-  ip_address: ip | client_ip
-  user_agent: user_agent
+  ip_address: ip | client_ip | SrcIpAddr
+  user_agent: user_agent | HttpUserAgent
   country: location_info.country_code
   city: location_info.city_name
   latitude: location_info.latitude

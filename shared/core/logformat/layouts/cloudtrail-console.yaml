@@ -1,6 +1,8 @@
 name: AWS console sign-ins in CloudTrail
 recognise:
   - has: [eventName, eventTime, responseElements.ConsoleLogin]
+# A whole trail also holds the team's own sign-ins to AWS, and those of the user pool come first.
+fallback: true
 utc: true
 columns:
   time: eventTime

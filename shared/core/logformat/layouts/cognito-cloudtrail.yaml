@@ -1,7 +1,7 @@
 name: Cognito in CloudTrail
 advice: >-
-  A login is an InitiateAuth or RespondToAuthChallenge of cognito-idp.amazonaws.com that returned tokens. The hosted
-  pages' records do not say who got in: for those, export the user pool's activity log (userAuthEvents).
+  A login is an InitiateAuth or RespondToAuthChallenge that returned tokens, so export whole records as JSON. For
+  sign-ins on the hosted pages, export the user pool's activity log (userAuthEvents, on the Plus plan).
 recognise:
   - has: [eventSource, eventName, eventTime, sourceIPAddress]
 utc: true
@@ -14,6 +14,16 @@ columns:
   user_agent: userAgent
 rules:
   - {is: ignored, as: token refresh, when: {requestParameters.authFlow: [REFRESH_TOKEN, REFRESH_TOKEN_AUTH]}}
+  - {is: ignored, as: token refresh, when: {errorMessage: ~refresh token}}
+  # AWS documents no outcome for these, and its examples of the pages' records have no additionalEventData.sub.
+  # Token_POST may come from the team's own server.
+  - is: unsure
+    when:
+      $event: [CognitoAuthentication, Login_POST, login_passkey_POST, login_continue_POST, verifyCode_POST, OAuth2Response_GET,
+        OAuth2Response_POST, SAML2Response_POST, Beta_SAML2Response_POST]
+    why: >-
+      this is a sign-in on Cognito's hosted pages, and CloudTrail does not reliably say who got in. Export the user pool's
+      activity log (userAuthEvents, on the Plus plan), or your application's own log of logins
   - is: failure
     when:
       $event: &direct [InitiateAuth, RespondToAuthChallenge]

@@ -5,28 +5,30 @@ recognise:
     when: {userPrincipalName | appDisplayName | appId | createdDateTime: "*"}
   - has: [ResultType, UserPrincipalName | AppDisplayName]
   - has: [Sign-in error code, Status, User ID | Username]
+  - has: [CreatedDateTime, UserPrincipalName, AppDisplayName, Status]
+  - has: [AccountObjectId, AccountUpn, ErrorCode, LogonType] # Defender's table
 provider_devices: true
 columns:
-  time: createdDateTime | CreatedDateTime [UTC] | Date (UTC) | TimeGenerated | TimeGenerated [UTC] | time | Date | TimeGenerated [Local Time]
+  time: createdDateTime | CreatedDateTime [UTC] | Date (UTC) | TimeGenerated | TimeGenerated [UTC] | time | Date | TimeGenerated [Local Time] | Timestamp
   event: category
-  success: status.errorCode | ResultType | Sign-in error code | Status
+  success: status.errorCode | ResultType | Sign-in error code | ErrorCode | Status
   record_id: id | Request ID
-  user_id: userId
-  typed_name: userPrincipalName | Username
+  user_id: userId | AccountObjectId
+  typed_name: userPrincipalName | Username | AccountUpn
   session: sessionId
   device_id: deviceDetail.deviceId ~ ^([\w-]+)$ | Device ID ~ ^([\w-]+)$
   ip_address: ipAddress | callerIpAddress
   user_agent: userAgent
   browser: deviceDetail.browser | Browser
   os: deviceDetail.operatingSystem | Operating System
-  country: location.countryOrRegion | LocationDetails.countryOrRegion | Location ~ (?:^|, *)([A-Za-z]{2})$
+  country: location.countryOrRegion | LocationDetails.countryOrRegion | Location ~ (?:^|, *)([A-Za-z]{2})$ | Country
   region: location.state | LocationDetails.state | Location ~ , *([^,]*),[^,]*$
   city: location.city | LocationDetails.city | Location ~ ^([^,]*),
   latitude: location.geoCoordinates.latitude | LocationDetails.geoCoordinates.latitude
   longitude: location.geoCoordinates.longitude | LocationDetails.geoCoordinates.longitude
   asn: autonomousSystemNumber
 rules:
-  - {is: ignored, when: {category | Type: "~NonInteractive|ServicePrincipal|ManagedIdentity|Audit|Provisioning|Risk"}}
+  - {is: ignored, when: {category | LogonType | Type: "~NonInteractive|ServicePrincipal|ManagedIdentity|Audit|Provisioning|Risk"}}
   - {is: ignored, as: not interactive, when: {isInteractive: false}}
   - {is: ignored, as: not interactive, when: {signInEventTypes: [nonInteractiveUser, servicePrincipal, managedIdentity]}}
   - {is: ignored, as: not interactive, when: {isInteractive: "", incomingTokenType: refreshToken}}
@@ -41,4 +43,7 @@ rules:
   - {is: failure, when: {Status: Failure}}
   - {is: login, when: {$success: [0, Success]}}
   - {is: failure, when: {$success: '~^[1-9]\d{3,}(\.0+)?$'}}
+  - is: unsure
+    when: {$success: '~^(Microsoft\.|class )'}
+    why: Export-Csv wrote the name of a type in place of the sign-in's status. Export with ConvertTo-Json -Depth 5
   - {is: unsure}

@@ -4,7 +4,7 @@ recognise:
   - has: [id.time, id.applicationName, actor.profileId | actor.email | actor.key | actor.callerType]
 columns:
   time: id.time
-  event: events.name | event.name
+  event: events.name | event.name | name
   record_id: id.uniqueQualifier
   user_id: actor.profileId
   typed_name: actor.email

@@ -13,7 +13,7 @@ columns:
   typed_name: actor.alternateId
   session: authenticationContext.externalSessionId
   device_id: debugContext.debugData.dtHash
-  ip_address: client.ipAddress
+  ip_address: client.ipAddress | client.ip
   user_agent: client.userAgent.rawUserAgent
   country: client.geographicalContext.country
   region: client.geographicalContext.state

@@ -10,6 +10,8 @@ columns:
   ip_address: ip_address | remote_addr
   user_agent: user_agent
 rules:
+  # The server's log has the action even if the request then failed.
+  - {is: ignored, as: failed request, when: {status: '~^[45]\d\d$'}}
   - {is: login, when: {$event: login}}
   - {is: logout, when: {$event: logout}}
   - {is: ending, when: {$event: user_updated_password}}

@@ -32,7 +32,12 @@ func (t *Table) flatten(value gjson.Result, path string, depth int, visit func(p
 	case value.IsArray() && path == "":
 		t.flattenList(value, "", depth, visit)
 	case value.IsArray():
-		if t.knows(path) {
+		// Its text lets the caller see, and name in a rule, a list such as one of errors.
+		first, known := value.Get("0"), t.knows(path)
+		if first.IsObject() || first.Exists() && !known {
+			visit(path+ListMark, value.Raw)
+		}
+		if known {
 			t.flattenList(value, path+ListMark, depth, visit)
 		}
 	case value.Type == gjson.String:
@@ -86,6 +91,9 @@ var (
 	pair       = regexp.MustCompile(`^(\w+)=(?:"((?:[^"\\]|\\.)*)"|([^,]*))(?:, |\s*$)`)
 )
 
+// holdsMessage knows a logger's name for its text, and Docker's.
+func holdsMessage(path string) bool { return strings.HasSuffix(path, "message") || path == "log" }
+
 // unpack visits what a text holds: JSON, or a log message's key=value pairs. The pairs
 // become the message's neighbours.
 func (t *Table) unpack(text, path string, depth int, visit func(path, text string)) {
@@ -95,7 +103,7 @@ func (t *Table) unpack(text, path string, depth int, visit func(path, text strin
 		}
 		return
 	}
-	if !strings.HasSuffix(path, "message") || !strings.Contains(text, "=") {
+	if !holdsMessage(path) || !strings.Contains(text, "=") {
 		return
 	}
 	start := pairsStart.FindStringSubmatchIndex(text)
@@ -138,7 +146,7 @@ func (t *Table) put(row *Row, path, text string) {
 // unpackCells adds the columns that the cells of a row under a header hold.
 func (t *Table) unpackCells(row *Row) {
 	for i, name := range t.header[:min(len(t.header), len(row.Cells))] {
-		if text := row.Cells[i]; text != "" && (text[0] == '{' || text[0] == '[' || strings.HasSuffix(name, "message")) {
+		if text := row.Cells[i]; text != "" && (text[0] == '{' || text[0] == '[' || holdsMessage(name)) {
 			t.unpack(text, name, 0, func(path, text string) { t.put(row, path, text) })
 		}
 	}

@@ -6,8 +6,8 @@ import (
 )
 
 var (
-	// logLine is a Java server's line: time, level, [logger] and message. A container's name may come first.
-	logLine = regexp.MustCompile(`^(?:\S+ +\| +|\S+Z )?((?:\d{4}-\d\d-\d\d[ T])?\d\d:\d\d:\d\d\S*(?: [+-]\d{4})?) +[A-Z]{4,7} +\[([\w.$-]+)\] (.*)`)
+	// logLine is a Java server's line: time, level, [logger] and message. A container's name or syslog's header may come first.
+	logLine = regexp.MustCompile(`^(?:\S+ +\| +|\S+Z |[\w :.+-]+\[\d+\]: )?((?:\d{4}-\d\d-\d\d[ T])?\d\d:\d\d:\d\d\S*(?: [+-]\d{4})?) +[A-Z]{4,7} +\[([\w.$-]+)\] (.*)`)
 	colour  = regexp.MustCompile(`\x1b\[[\d;]*m`)
 )
 

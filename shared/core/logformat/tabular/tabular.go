@@ -27,6 +27,8 @@ type Options struct {
 	Rate func(names []string) int
 	// Encoding names the text's encoding when it has no byte-order mark.
 	Encoding string
+	// Sheet names the sheet of a workbook.
+	Sheet string
 	// TextOnly refuses compressed input.
 	TextOnly bool
 	// Known says that a key matters to the caller. Other keys' lists are not looked into.

@@ -45,12 +45,14 @@ type Reading struct {
 
 var (
 	errUnknown = errors.New("is not a date and time; ISO 8601, such as 2026-01-31T09:30:00Z, always works")
+	errNoDate  = errors.New("is not a date but a time of day; have the log write the date, or name its column with --map date=COLUMN")
 	errRange   = errors.New("is not between the years 1990 and 2100")
 	errRounded = errors.New("was rounded by a spreadsheet and has lost its digits; export the log again")
 
-	number  = regexp.MustCompile(`^\d+(?:[.,]\d+)?(?:[eE]\+?\d+)?$`)
-	grouped = regexp.MustCompile(`^\d{1,3}(?:[,.' \x{a0}\x{202f}]\d{3}){3,}$`)
-	dotNet  = regexp.MustCompile(`^/Date\((\d+)(?:[+-]\d{4})?\)/$`)
+	number    = regexp.MustCompile(`^\d+(?:[.,]\d+)?(?:[eE]\+?\d+)?$`)
+	grouped   = regexp.MustCompile(`^\d{1,3}(?:[,.' \x{a0}\x{202f}]\d{3}){3,}$`)
+	bareClock = regexp.MustCompile(`^\d\d?:\d\d[\d:.,]*$`)
+	dotNet    = regexp.MustCompile(`^/Date\((\d+)(?:[+-]\d{4})?\)/$`)
 )
 
 // Parse reads one value. An error completes a sentence that starts with the value.
@@ -78,7 +80,11 @@ func (p Parser) parse(text string) (Reading, error) {
 	if m := dotNet.FindStringSubmatch(text); m != nil {
 		return p.number(m[1])
 	}
-	return p.written(text)
+	r, err := p.written(text)
+	if errors.Is(err, errUnknown) && bareClock.MatchString(text) {
+		err = errNoDate
+	}
+	return r, err
 }
 
 // ParseApart reads a date and a time of day from two cells.

@@ -91,13 +91,6 @@ func readClock(text string, m []int) (time.Duration, bool) {
 	return time.Duration(hour*3600+minute*60+second)*time.Second + time.Duration(nanos), true
 }
 
-// zoneMinutes holds the abbreviations that mean one thing. CST, IST and BST do not.
-var zoneMinutes = map[string]int{
-	"Z": 0, "UTC": 0, "UT": 0, "GMT": 0, "WET": 0, "WEST": 60, "CET": 60, "CEST": 120, "MEZ": 60, "MESZ": 120, "EET": 120, "EEST": 180,
-	"MSK": 180, "SGT": 480, "HKT": 480, "JST": 540, "KST": 540, "AEST": 600, "AEDT": 660, "NZST": 720, "NZDT": 780,
-	"EST": -300, "EDT": -240, "CDT": -300, "MST": -420, "MDT": -360, "PST": -480, "PDT": -420, "HST": -600,
-}
-
 // readZone reads what follows the clock. It returns nil when that states no zone.
 func (p Parser) readZone(text string) (zone *time.Location, rest string, err error) {
 	if m := offset.FindStringSubmatch(text); m != nil {
@@ -112,7 +105,7 @@ func (p Parser) readZone(text string) (zone *time.Location, rest string, err err
 	}
 	name, rest, _ := strings.Cut(strings.TrimSuffix(text, "[UTC]"), " ")
 	name = strings.Trim(name, "[]()")
-	if minutes, ok := zoneMinutes[strings.ToUpper(name)]; ok {
+	if minutes, ok := names.Zones[strings.ToUpper(name)]; ok {
 		return time.FixedZone(name, minutes*60), rest, nil
 	}
 	switch {
@@ -191,49 +184,6 @@ func (p Parser) readDate(r Reading, text string, at func(year, month, day int) t
 	default:
 		return r, errUnknown
 	}
-}
-
-// monthNames has English, Spanish, French, German, Portuguese, Italian and Dutch.
-var monthNames = [12]string{
-	"january enero janvier januar jänner janeiro gennaio januari",
-	"february febrero février fevrier februar fevereiro febbraio februari",
-	"march marzo mars märz mrz março maart mrt",
-	"april abril avril aprile",
-	"may mayo mai maio maggio mei",
-	"june junio juin juni junho giugno",
-	"july julio juillet juli julho luglio",
-	"august agosto août aout augustus",
-	"september septiembre setiembre septembre setembro settembre",
-	"october octubre octobre oktober outubro ottobre",
-	"november noviembre novembre novembro",
-	"december diciembre décembre dezember dezembro dicembre",
-}
-
-// months maps each name, and each start of one from three letters up, to its number.
-var months = func() map[string]int {
-	all := map[string]int{}
-	for i, names := range monthNames {
-		for name := range strings.FieldsSeq(names) {
-			for letters := []rune(name); len(letters) >= 3; letters = letters[:len(letters)-1] {
-				all[string(letters)] = i + 1
-			}
-		}
-	}
-	delete(all, "jui")
-	return all
-}()
-
-func monthOf(word string) int { return months[strings.ToLower(word)] }
-
-const (
-	fillers  = " t at of st nd rd th de à às a las um er uhr 年 月 日 "
-	weekdays = " monday tuesday wednesday thursday friday saturday sunday lunes martes miércoles jueves viernes sábado domingo" +
-		" lundi mardi mercredi jeudi vendredi samedi dimanche montag dienstag mittwoch donnerstag freitag samstag sonntag"
-)
-
-func isFiller(word string) bool {
-	word = " " + strings.ToLower(word)
-	return strings.Contains(fillers, word+" ") || len(word) > 2 && strings.Contains(weekdays, word)
 }
 
 // atoi reads digits that a pattern has matched. Nothing is 0.

@@ -26,18 +26,11 @@ type sheet struct {
 	rate   int
 }
 
-// Opener returns a [tabular.Options.Workbook] that reads the named sheet, or else the likeliest.
-func Opener(named string) func([]byte, tabular.Options) (tabular.Sheet, error) {
-	return func(data []byte, o tabular.Options) (t tabular.Sheet, err error) {
-		err = open(&t, data, named, o)
-		return t, err
-	}
-}
-
-func open(t *tabular.Sheet, data []byte, named string, o tabular.Options) error {
+// Open is a [tabular.Options.Workbook]. It reads the sheet that the options name, or else the likeliest.
+func Open(data []byte, o tabular.Options) (t tabular.Sheet, _ error) {
 	book, err := excelize.OpenReader(bytes.NewReader(data))
 	if err != nil {
-		return fmt.Errorf("this is not a readable xlsx workbook: %w", err)
+		return t, fmt.Errorf("this is not a readable xlsx workbook: %w", err)
 	}
 	var sheets []*sheet
 	t.Close = func() (err error) {
@@ -48,34 +41,34 @@ func open(t *tabular.Sheet, data []byte, named string, o tabular.Options) error 
 	}
 	for _, name := range book.GetSheetList() {
 		visible, _ := book.GetSheetVisible(name) // it fails only for a name that is not listed
-		if named == "" && !visible || named != "" && !strings.EqualFold(name, named) {
+		if o.Sheet == "" && !visible || o.Sheet != "" && !strings.EqualFold(name, o.Sheet) {
 			continue
 		}
 		rows, err := book.Rows(name)
 		if err != nil {
-			return fmt.Errorf("sheet %q: %w", name, err)
+			return t, fmt.Errorf("sheet %q: %w", name, err)
 		}
 		s := &sheet{name: name, rows: rows}
 		sheets = append(sheets, s)
 		if err := s.findHeader(o); err != nil {
-			return fmt.Errorf("sheet %q: %w", name, err)
+			return t, fmt.Errorf("sheet %q: %w", name, err)
 		}
 	}
 	if len(sheets) == 0 {
-		return fmt.Errorf("no sheet is named %q: the workbook has %q", named, book.GetSheetList())
+		return t, fmt.Errorf("no sheet is named %q: the workbook has %q", o.Sheet, book.GetSheetList())
 	}
 	slices.SortStableFunc(sheets, func(a, b *sheet) int { return cmp.Compare(b.rate, a.rate) })
 	best := sheets[0]
 	if best.rate == 0 {
-		return tabular.ErrEmpty
+		return t, tabular.ErrEmpty
 	}
 	if len(sheets) > 1 && sheets[1].rate > 1 && o.Rate(best.header) > 0 && o.Rate(sheets[1].header) == o.Rate(best.header) {
-		return fmt.Errorf("sheets %q and %q both look like the table: choose one with --sheet", best.name, sheets[1].name)
+		return t, fmt.Errorf("sheets %q and %q both look like the table: choose one with --sheet", best.name, sheets[1].name)
 	}
 	properties, err := book.GetWorkbookProps()
 	t.From1904 = properties.Date1904 != nil && *properties.Date1904
 	t.Name, t.Header, t.Next = best.name, best.header, best.next
-	return err
+	return t, err
 }
 
 func (s *sheet) findHeader(o tabular.Options) error {
