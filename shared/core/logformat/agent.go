@@ -24,7 +24,7 @@ func fullAgent(agent, browser, os string) string {
 	if b == nil || o == nil {
 		return agent
 	}
-	if product, platform := words.Products[b[1]], words.Platforms[squash(o[1])]; product != "" && platform != "" {
+	if product, platform := words.Products[squash(b[1])], words.Platforms[squash(o[1])]; product != "" && platform != "" {
 		return "Mozilla/5.0 (" + platform + ") " + strings.ReplaceAll(product, "#", cmp.Or(b[2], "0"))
 	}
 	if unnamed[squash(b[1])] && unnamed[squash(o[1])] {

@@ -74,7 +74,7 @@ var (
 	// envelope is what log streams and search engines wrap a record in.
 	envelope = regexp.MustCompile(`^(?:detail\.data|data|detail|_source)\.`)
 	// typeSuffix is what Log Analytics adds to the columns of a custom table.
-	typeSuffix = regexp.MustCompile(`_[sdbtg]$`)
+	typeSuffix = regexp.MustCompile(`(?i)_[sdbtg]$`)
 	remark     = regexp.MustCompile(`\s*[(\[].*[)\]]$`)
 )
 

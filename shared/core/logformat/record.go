@@ -253,7 +253,7 @@ func (c *cells) user() {
 func (c *cells) agent() {
 	key := [3]string{c.value(fieldAgent)}
 	if key[0] == "" {
-		key[1], key[2] = c.value(fieldBrowser), c.value(fieldOS)
+		key[1], key[2] = c.name(fieldBrowser), c.name(fieldOS)
 	}
 	var known bool
 	if c.UserAgent, known = c.agents[key]; !known {

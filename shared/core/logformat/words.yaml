@@ -126,7 +126,7 @@ countries:
 
 devicetypes: {iphone: ios, ipad: ios, ipados: ios, browser: web}
 
-# How a user agent spells each OS, and each browser, whose version is # and whose name is as written.
+# How a user agent spells each OS, and each browser, whose version is #.
 platforms:
   windows: Windows NT 10.0
   macosx: Macintosh; Intel Mac OS X 10_15_7
@@ -137,13 +137,13 @@ platforms:
   ubuntu: X11; Linux x86_64
   chromeos: X11; CrOS x86_64 14541.0.0
 products:
-  Chrome: Chrome/# Safari/537.36
-  Chrome Mobile: Chrome/# Mobile Safari/537.36
-  Chrome Mobile iOS: CriOS/# Mobile Safari/604.1
-  Safari: Version/# Safari/605.1.15
-  Mobile Safari: Version/# Mobile Safari/604.1
-  Firefox: Gecko/20100101 Firefox/#
-  Firefox Mobile: Gecko/20100101 Firefox/#
-  Edge: Chrome/# Safari/537.36 Edg/#
-  Opera: Chrome/# Safari/537.36 OPR/#
-  Samsung Internet: SamsungBrowser/# Chrome/# Mobile Safari/537.36
+  chrome: Chrome/# Safari/537.36
+  chromemobile: Chrome/# Mobile Safari/537.36
+  chromemobileios: CriOS/# Mobile Safari/604.1
+  safari: Version/# Safari/605.1.15
+  mobilesafari: Version/# Mobile Safari/604.1
+  firefox: Gecko/20100101 Firefox/#
+  firefoxmobile: Gecko/20100101 Firefox/#
+  edge: Chrome/# Safari/537.36 Edg/#
+  opera: Chrome/# Safari/537.36 OPR/#
+  samsunginternet: SamsungBrowser/# Chrome/# Mobile Safari/537.36

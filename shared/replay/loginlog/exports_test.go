@@ -30,6 +30,8 @@ func TestAProvidersLogIsReadAsOtherToolsExportIt(t *testing.T) {
 		"Google: Cloud Logging": lines(`{"timestamp":"@","protoPayload":{"serviceName":"login.googleapis.com","methodName":"google.login.LoginService.$1",`+
 			`"authenticationInfo":{"principalEmail":"u1"},"requestMetadata":{"callerIp":"192.0.2.1"}}}`, "loginFailure", "loginSuccess", "loginChallenge"),
 		"Keycloak: Docker":                lines(`{"log":"`+keycloak+`\n","stream":"stdout","time":"@"}`, "LOGIN_ERROR", "LOGIN"),
+		"Keycloak: pasted":                strings.ReplaceAll(lines(keycloak, "LOGIN_ERROR", "LOGIN"), ", ", ",\u00a0 "),
+		"Keycloak: in colour":             lines(`{"log":"\u001b[32m`+keycloak+`\u001b[0m","time":"@"}`, "LOGIN_ERROR", "LOGIN"),
 		"Keycloak: syslog":                lines("Mar  2 09:00:00 host kc.sh[12]: "+keycloak, "LOGIN_ERROR", "LOGIN"),
 		"Cognito: among console sign-ins": lines(trailRecord, trailFailed, trailLogin) + lines(console, "ConsoleLogin", "ConsoleLogin", "ConsoleLogin"),
 		"Cognito: a lapsed refresh token": lines(trailRecord, trailFailed, trailLogin, trailFailed+`,"errorMessage":"Refresh\u0020Token\u0020has\u0020expired"`),
@@ -68,6 +70,8 @@ func TestCognitosHostedSignInsAreRefusedOrSkippedAloud(t *testing.T) {
 func TestAnExportThatLostSomethingSaysWhat(t *testing.T) {
 	for file, want := range map[string]string{
 		"CreatedDateTime,UserId,UserPrincipalName,AppDisplayName,Status\n2026-01-01,u1,pat,App,Microsoft.Graph.SignInStatus": "ConvertTo-Json",
+		"EVENT_TYPE,TIMESTAMP_DERIVED,USER_ID,LOGIN_STATUS\n,2026-01-01,u1,LOGIN_NO_ERROR":                                   "line 2: LOGIN_STATUS",
+		lines(`{"object":"$1","user_id":"u1","client_id":"c","created_at":"@","last_active_at":1}`, "session", "other"):      "not a session",
 		`{"tables":[{"name":"PrimaryResult","columns":[{"name":"TimeGenerated"}],"rows":[["2026-01-01"]]}]}`:                 "as CSV",
 		"09:00:00,120 WARN  [org.keycloak.events] (task-1) type=LOGIN, realmId=r, userId=u1":                                 "have the log write the date",
 	} {
@@ -100,5 +104,17 @@ func TestALayoutCanNameAListOfErrors(t *testing.T) {
 	l := read(t, lines(`{"time":"@","user":"a","errors":$1}`, "[]", `[{"code":7}]`, `["locked"]`), Options{Layout: own})
 	if l.Logins != 1 || l.Failures != 2 {
 		t.Errorf("%+v", l.Summary)
+	}
+}
+
+func TestABrowserIsOneDeviceHoweverItIsSpelled(t *testing.T) {
+	devices := map[string]bool{}
+	file := "Date (UTC),User ID,Status,Sign-in error code,Browser,Operating System\n" +
+		lines("@,u1,Success,,$1,$2", "Chrome Windows", "CHROME Windows", "Ｃhrome Windows", "Lynx Haiku", "LYNX Haiku")
+	for e := range read(t, file, Options{}).All() {
+		devices[e.DeviceID] = true
+	}
+	if len(devices) != 2 {
+		t.Error(devices)
 	}
 }

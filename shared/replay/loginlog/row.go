@@ -121,7 +121,7 @@ func lookOf(agent string) string {
 	}
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) {
-			return r
+			return unicode.ToLower(r)
 		}
 		return -1
 	}, agent)

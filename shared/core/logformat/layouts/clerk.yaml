@@ -14,3 +14,4 @@ columns:
 rules:
   - {is: ignored, as: impersonation, when: {actor.sub: "*"}}
   - {is: login, when: {object: session}}
+  - {is: unsure, why: the record is not a session}

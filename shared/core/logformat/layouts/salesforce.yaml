@@ -14,3 +14,4 @@ rules:
   - {is: login, when: {$event: Login, $success: LOGIN_NO_ERROR}}
   - {is: failure, when: {$event: Login, $success: ~^LOGIN_ERROR_}}
   - {is: logout, when: {$event: Logout}}
+  - {is: unsure, when: {$success: LOGIN_NO_ERROR}}

@@ -87,8 +87,8 @@ func (t *Table) knows(path string) bool {
 }
 
 var (
-	pairsStart = regexp.MustCompile(`(?:^|[)\]] )(\w+=(?:"[^"]*"|[^, ]*), \w+=)`)
-	pair       = regexp.MustCompile(`^(\w+)=(?:"((?:[^"\\]|\\.)*)"|([^,]*))(?:, |\s*$)`)
+	pairsStart = regexp.MustCompile(`(?:^|[)\]] )(\w+=(?:"[^"]*"|[^, ]*), +\w+=)`)
+	pair       = regexp.MustCompile(`^(\w+)=(?:"((?:[^"\\]|\\.)*)"|([^,]*))(?:, +|\s*$)`)
 )
 
 // holdsMessage knows a logger's name for its text, and Docker's.
@@ -106,6 +106,7 @@ func (t *Table) unpack(text, path string, depth int, visit func(path, text strin
 	if !holdsMessage(path) || !strings.Contains(text, "=") {
 		return
 	}
+	text = plainText(text)
 	start := pairsStart.FindStringSubmatchIndex(text)
 	if start == nil {
 		return

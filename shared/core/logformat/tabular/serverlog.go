@@ -3,6 +3,7 @@ package tabular
 import (
 	"bytes"
 	"regexp"
+	"strings"
 )
 
 var (
@@ -11,9 +12,17 @@ var (
 	colour  = regexp.MustCompile(`\x1b\[[\d;]*m`)
 )
 
+// plainText undoes what a terminal and a paste do to a log's line.
+func plainText(line string) string {
+	if strings.Contains(line, "\x1b") {
+		line = colour.ReplaceAllString(line, "")
+	}
+	return trim(strings.ReplaceAll(line, "\u00a0", " "))
+}
+
 // logCells returns nil for a line that begins no entry, such as one of a stack trace.
 func logCells(line string) []string {
-	if m := logLine.FindStringSubmatch(trim(colour.ReplaceAllString(line, ""))); m != nil {
+	if m := logLine.FindStringSubmatch(plainText(line)); m != nil {
 		return m[1:]
 	}
 	return nil
