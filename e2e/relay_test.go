@@ -77,13 +77,14 @@ func TestAHeartbeatFromAThiefEndsTheSessionAndOneFromABackendDoesNot(t *testing.
 		"Python after a copied agent": {openByJWT, ownBrowser, []caller{{localtest.Safari, rentedAddress}, {python, rentedAddress}}, true},
 		"curl with an app's token":    {openByJWT, app, []caller{{curl, rentedAddress}}, true},
 		"curl beside the browser":     {openByKey, ownBrowser, []caller{ownBrowser, {goClient, backendAddress}, {curl, rentedAddress}}, true},
+		"Python beside the browser":   {openByKey, ownBrowser, []caller{ownBrowser, {python, rentedAddress}}, true},
 		"wget beside the app":         {openByKey, app, []caller{app, {"Wget/1.21", rentedAddress}}, true},
 
 		"a backend alone":                  {openByKey, ownBrowser, []caller{{python, serviceAddress}, {curl, serviceAddress}}, false},
 		"the backend beside the browser":   {openByKey, ownBrowser, []caller{ownBrowser, {goClient, serviceAddress}, {curl, backendAddress}}, false},
-		"other services beside it":         {openByKey, ownBrowser, []caller{ownBrowser, {python, serviceAddress}, {"axios/1.7", serviceAddress}, {"", serviceAddress}}, false},
+		"other services beside it":         {openByKey, ownBrowser, []caller{ownBrowser, {python, backendAddress}, {"axios/1.7", serviceAddress}, {"", serviceAddress}}, false},
 		"a backend that passes the agent":  {openByKey, ownBrowser, []caller{proxy, ownBrowser, proxy, ownBrowser, proxy}, false},
-		"a backend beside the app":         {openByKey, app, []caller{app, {python, serviceAddress}}, false},
+		"a backend beside the app":         {openByKey, app, []caller{app, {goClient, serviceAddress}}, false},
 		"an app's library on a new server": {openByJWT, app, []caller{{"okhttp/4.12.0", rentedAddress}}, false},
 	} {
 		tn := srv.NewTenant()

@@ -40,8 +40,8 @@ func (w ClientState) AtBackend(address netip.Addr) bool {
 }
 
 // Relayed reports whether a request with the session's token is taken to be a backend's, sent for the
-// client whose session an API key opened. Any library may be one of the tenant's services. A manual
-// tool is not, if the client sends its own heartbeats and the login had another library and network.
+// client whose session an API key opened. A script is not, if the client sends its own
+// heartbeats and the login had another library and network.
 func (s Slot) Relayed(address netip.Addr, userAgent string) bool {
 	w := s.ClientState
 	if s.ProviderTokenHash != "" || w.Software == (Software{}) {
@@ -51,7 +51,7 @@ func (s Slot) Relayed(address netip.Addr, userAgent string) bool {
 	if !w.Software.excludes(agent) {
 		return false
 	}
-	return !agent.IsManualTool() || !w.Direct || w.Backend == 0 || !address.IsValid() ||
+	return !agent.IsScript() || !w.Direct || w.Backend == 0 || !address.IsValid() ||
 		w.AtBackend(address) || w.Backend>>16 == BackendOf(address, userAgent)>>16
 }
 

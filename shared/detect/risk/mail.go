@@ -23,7 +23,8 @@ func (s *scoring) chooseMail() {
 	}
 	var more []string
 	line := s.p.Thresholds().Alert
-	stolenID := s.pointsOf(indicator.DeviceMoved) > s.p.Points(indicator.DeviceMoved)*6/10
+	moved := s.pointsOf(indicator.DeviceMoved)
+	stolenID := moved > s.p.Points(indicator.DeviceMoved)*6/10 || moved > 0 && s.here.Link == hostingLink
 	if (e.unproven() || stolenID || s.count(indicator.KnownFraud) > 0) && e.Prior.Score < line && line <= s.out.Assessment.Score {
 		if s.out.Takeover = s.firstMail(HighRisk); s.out.Takeover && !due {
 			more = append(more, HighRisk)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"sessionguard/shared/core/indicator"
+	"sessionguard/shared/core/place"
 )
 
 // Nearly every intruder brings a new device id, and so do many honest logins. The rules in this file
@@ -116,7 +117,8 @@ func (s *scoring) lookalike() {
 // all the time, and so do the computers of some users.
 func (s *scoring) deviceMoved() {
 	profile, link := &s.profile, s.here.Link
-	if s.e.Past.NewDevice() || !profile.isNew(network, s.seen.network) || s.seen.provider == 0 || s.onOwnVPN() || link == relayLink || link == cellularLink {
+	if s.e.Past.NewDevice() || !profile.isNew(network, s.seen.network) || s.seen.provider == 0 || s.onOwnVPN() || link == relayLink || link == cellularLink ||
+		s.e.Client.Place.Connection == place.Satellite {
 		return
 	}
 	otherProvider, otherArea := profile.isNew(provider, s.seen.provider), profile.isNew(area, s.seen.area)

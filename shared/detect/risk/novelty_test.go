@@ -72,6 +72,7 @@ func TestAnEverydayCauseKeepsALoginUnderTheAlertLine(t *testing.T) {
 		"a copied browser in town":        {atDesk().login(show{device: "x", agent: firefox, address: away, place: provider(64501)}), true},
 		"a browser that often forgets":    {forgetful.login(show{device: "x", agent: firefox, address: away, place: provider(64501)}), false},
 		"a computer's id in another town": {atDesk().login(show{agent: firefox, address: away, place: elsewhere}), true},
+		"a phone's id on a rented server": {settled().wait(12 * time.Hour).login(show{address: away, place: hidden(*elsewhere, place.Hosting)}), true},
 		"a phone in another town":         {settled().login(show{address: away, place: elsewhere}), false},
 	} {
 		if a := c.s.last.Assessment; (a.Score >= 500) != c.alert || (c.s.last.Mail != nil) != c.alert {
