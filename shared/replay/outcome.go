@@ -5,6 +5,7 @@ import (
 	"math"
 	"net/netip"
 	"slices"
+	"sync"
 	"time"
 
 	"sessionguard/shared/core/inbox"
@@ -172,9 +173,17 @@ func (c *counter) rank(e loginlog.Entry, r inmem.Result) {
 }
 
 func (c *counter) findShared(tenant *inmem.Tenant) {
+	var judges sync.WaitGroup
+	for some := range slices.Chunk(c.users, 1000) {
+		judges.Go(func() {
+			for i := range some {
+				some[i].Sharing = tenant.Shared(some[i].ID, c.end)
+			}
+		})
+	}
+	judges.Wait()
 	for i := range c.users {
-		u := &c.users[i]
-		if u.Sharing = tenant.Shared(u.ID, c.end); u.Sharing != nil {
+		if u := &c.users[i]; u.Sharing != nil {
 			u.Shared = true
 			c.SharedAccounts++
 		}

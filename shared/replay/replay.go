@@ -46,7 +46,7 @@ func Run(ctx context.Context, log *loginlog.Log, o Options) (*Outcome, error) {
 	p, tenant := &o.Policy, inmem.New(o.Policy)
 	c, done := newCounter(o, log), 0
 	tenant.Model, tenant.KeepFeatures, tenant.JudgeEvery = o.Model, o.keepFeatures, judgeEvery
-	for s := range ahead.Of(play(log, tenant, o.Geo)) {
+	for s := range ahead.Of(play(ahead.Of(located(log, o.Geo)), tenant)) {
 		if done++; done%4096 == 1 {
 			if err := ctx.Err(); err != nil {
 				return nil, err
@@ -82,9 +82,23 @@ type played struct {
 	hasAccount bool
 }
 
-func play(log *loginlog.Log, tenant *inmem.Tenant, locator *geo.Locator) iter.Seq[played] {
-	return func(yield func(played) bool) {
+// located yields a log's entries, with the places of its logins completed.
+func located(log *loginlog.Log, locator *geo.Locator) iter.Seq[loginlog.Entry] {
+	return func(yield func(loginlog.Entry) bool) {
 		for e := range log.All() {
+			if e.Kind == loginlog.Login {
+				e.Client.Place = e.Client.Place.Or(locator.Locate(e.Client.Address))
+			}
+			if !yield(e) {
+				return
+			}
+		}
+	}
+}
+
+func play(entries iter.Seq[loginlog.Entry], tenant *inmem.Tenant) iter.Seq[played] {
+	return func(yield func(played) bool) {
+		for e := range entries {
 			s := played{Entry: e}
 			switch e.Kind {
 			case loginlog.Logout:
@@ -92,7 +106,6 @@ func play(log *loginlog.Log, tenant *inmem.Tenant, locator *geo.Locator) iter.Se
 			case loginlog.Failure:
 				s.failure, s.hasAccount = tenant.Fail(e.UserID, e.Client, e.At), tenant.HasAccount(e.UserID)
 			case loginlog.Login:
-				s.Client.Place = e.Client.Place.Or(locator.Locate(e.Client.Address))
 				s.result = tenant.Admit(loginOf(&s.Entry))
 			}
 			if !yield(s) {

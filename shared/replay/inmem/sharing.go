@@ -65,6 +65,7 @@ func (s *sharingState) sighting(p policy.Sharing, device string, seen session.Si
 }
 
 // Shared returns the finding on a user whose account was shared at any time up to the end, or nil.
+// Several users can be asked about at once.
 func (t *Tenant) Shared(userID string, end time.Time) *SharedAccount {
 	u, p := t.users[userID], t.policy.Sharing
 	if u == nil {

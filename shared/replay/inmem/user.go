@@ -79,10 +79,9 @@ func (u *user) addDevice(d known) {
 func (u *user) lapse(p *policy.Policy, now time.Time) {
 	u.live = slices.DeleteFunc(u.live, func(s live) bool {
 		slot := s.slot()
-		expires := slot.ExpiresAt(p.Sessions)
-		lapsed := now.Sub(slot.MaybeActiveUntil()) >= p.Idle(s.deviceType) || !now.Before(expires)
-		if lapsed {
-			u.unstored = max(u.unstored, slot.UnstoredBy(expires))
+		lapsed := now.Sub(slot.MaybeActiveUntil()) >= p.Idle(s.deviceType) || !now.Before(slot.ExpiresAt(p.Sessions))
+		if lapsed && s.slack != 0 {
+			u.unstored = max(u.unstored, slot.UnstoredBy(slot.ExpiresAt(p.Sessions)))
 		}
 		return lapsed
 	})
