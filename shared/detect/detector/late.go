@@ -72,7 +72,7 @@ func (d Detector) reconsider(ctx context.Context, t tenant.Tenant, doc *table.Do
 	if r.Verdict != nil {
 		return nil
 	}
-	e, before := risk.LoginEvent(r, r.Where()), profileBefore(doc.Value.Profile, r, later)
+	e, before := risk.LoginEvent(r, r.Where()), doc.Value.Before(r, later)
 	crowd, err := stored.Gather(ctx, d.Store, t, r.Owner(), &before, &e)
 	if err != nil {
 		return err
@@ -100,7 +100,7 @@ func (d Detector) reconsider(ctx context.Context, t tenant.Tenant, doc *table.Do
 		return err
 	}
 	if len(warning) > 0 {
-		doc.Value.Profile = withMailsOf(doc.Value.Profile, a.Profile)
+		doc.Value.Profile = doc.Value.WithMailsOf(a.Profile)
 	}
 	err = d.Store.Commit(ctx, append(slices.Concat(a.rescore(), warning, queued), stored.SaveProfile(t, *doc, d.Now()))...)
 	doc.Version++

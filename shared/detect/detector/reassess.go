@@ -8,8 +8,6 @@ import (
 	"sessionguard/shared/core/session"
 	"sessionguard/shared/core/tenant"
 	"sessionguard/shared/detect/risk"
-	"sessionguard/shared/platform/clock"
-	"sessionguard/shared/platform/ids"
 )
 
 // reassess runs the rules on a login with and without the user's failures, and carries only the difference
@@ -62,32 +60,4 @@ func carryOver(current, from, to []session.Indicator) (next []session.Indicator,
 		score += i.Points
 	}
 	return next, min(score, policy.MaxScore)
-}
-
-// profileBefore takes out what a login and later ones taught, or an intruder's network would pass for the
-// user's own. What they added to the counts of known values stays.
-func profileBefore(p risk.Profile, login session.Record, later []session.Record) risk.Profile {
-	p = p.Clone()
-	for _, r := range append([]session.Record{login}, later...) {
-		by := session.ShortHashOf(r.ID)
-		p.Traits = slices.DeleteFunc(p.Traits, func(t risk.Trait) bool { return t.By == by })
-		p.Visits = slices.DeleteFunc(p.Visits, func(v risk.Visit) bool { return v.Session == by })
-		if r.Decision == "" && p.Logins > 0 {
-			p.Logins--
-		}
-	}
-	if p.LastLogin = 0; login.Prior.LastSession != "" {
-		p.LastLogin = clock.At(ids.Time(login.Prior.LastSession))
-	}
-	return p
-}
-
-// withMailsOf gives a profile another's notes of what the user was mailed about, which hold back repeats.
-func withMailsOf(p, other risk.Profile) risk.Profile {
-	const mailed = 'm' // the letter is part of the stored format
-	p.Traits = slices.Concat(
-		slices.DeleteFunc(slices.Clone(p.Traits), func(t risk.Trait) bool { return t.Aspect == mailed }),
-		slices.DeleteFunc(slices.Clone(other.Traits), func(t risk.Trait) bool { return t.Aspect != mailed }),
-	)
-	return p
 }
