@@ -15,13 +15,14 @@ func Of[T any](values iter.Seq[T]) iter.Seq[T] {
 		}
 		go func() {
 			defer close(full)
-			batch, open := <-empty
+			batch := <-empty
 			for value := range values {
 				if batch = append(batch, value); len(batch) < batchSize {
 					continue
 				}
 				full <- batch
-				if batch, open = <-empty; !open {
+				next, open := <-empty
+				if batch = next; !open {
 					return
 				}
 			}
@@ -29,7 +30,7 @@ func Of[T any](values iter.Seq[T]) iter.Seq[T] {
 		}()
 		defer func() {
 			close(empty)
-			for range full { //nolint:revive // it waits for the goroutine
+			for range full { // it is closed when the goroutine ends
 			}
 		}()
 		for batch := range full {
