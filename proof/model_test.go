@@ -30,8 +30,6 @@ type modelled struct {
 	created, seen, signedIn   time.Time
 	// staff is set for a support session.
 	ended, staff string
-	// heard is set after the first heartbeat, which is stored at once because it shows a network that the login did not.
-	heard bool
 }
 
 // userModel is one user's sessions over time. Its exported methods are rapid's actions.
@@ -167,10 +165,11 @@ func (m *userModel) use(t *rapid.T, s *modelled, route string) bool {
 	return true
 }
 
+// Heartbeat comes from the address that made the login, so it shows nothing new and is stored once a minute.
 func (m *userModel) Heartbeat(t *rapid.T) {
 	m.w.advance(time.Millisecond)
-	if s := m.pick(t); m.use(t, s, "POST /v1/sessions/heartbeat") && (!s.heard && s.staff == "" || m.w.now().Sub(s.seen) >= time.Minute) {
-		s.seen, s.heard = m.w.now(), true
+	if s := m.pick(t); m.use(t, s, "POST /v1/sessions/heartbeat") && m.w.now().Sub(s.seen) >= time.Minute {
+		s.seen = m.w.now()
 	}
 }
 
