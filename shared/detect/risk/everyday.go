@@ -29,6 +29,7 @@ func (s *scoring) everydayShare() float64 {
 	newBrowser, hidden := profile.isNew(software, s.seen.software), s.onStrangeVPN()
 	abroad := profile.isNew(country, s.seen.country)
 	inland, expired := !s.seen.anonymous && !hidden && !abroad, s.storageExpired() && !hidden
+	likelyExpired := expired && (!abroad || s.onHoliday()) // a pause seldom ends abroad
 
 	share := 0.55 // a new network, provider and area are largely one fact
 	if hidden {
@@ -44,8 +45,8 @@ func (s *scoring) everydayShare() float64 {
 		{profile.Logins < 10 && newBrowser, 0.8},
 		{profile.Logins < newUserLogins && !newBrowser && !abroad, 0.8},
 		{expired, 0.65},
-		{expired && (!abroad || s.onHoliday()), 0.5}, // a pause seldom ends abroad
-		{expired && (!abroad || s.onHoliday()) && pause < longestHoliday, 0.4},
+		{likelyExpired, 0.5},
+		{likelyExpired && pause < longestHoliday, 0.4},
 		{inland && s.idChangeRate() > 0.25, 0.8},
 		{s.onOwnVPN() && !newBrowser, 0.3},
 		{s.onOwnVPN() && newBrowser, 0.7},

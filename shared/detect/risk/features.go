@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"sessionguard/shared/core/indicator"
-	"sessionguard/shared/core/place"
 	"sessionguard/shared/core/policy"
 	"sessionguard/shared/core/session"
 	"sessionguard/shared/detect/model"
@@ -23,7 +22,7 @@ func (s *scoring) features(rulePoints int) (v model.Vector) {
 			all += int(n)
 		}
 		v.Set(model.HourShare, percent(near, all))
-		v.Set(model.MinutesSinceLogin, e.At.Sub(profile.LastLogin.Time()).Minutes())
+		v.Set(model.MinutesSinceLogin, s.pause().Minutes())
 		v.Set(model.AnonymousShare, percent(profile.uses(anonymity, 1), profile.Logins))
 	}
 	v.Set(model.AccountDays, float64(daysBetween(e.Past.FirstLogin, e.At)))
@@ -78,9 +77,7 @@ func (s *scoring) placeFeatures(v *model.Vector) {
 	if profile.isNew(network, s.seen.network) {
 		v.Set(model.NetworkUsers, float64(s.crowd.Users[CountKey{s.seen.network, network}]))
 	}
-	if i := profile.baseline(); i >= 0 && s.here.ErrorKM > 0 {
-		from := profile.Visits[i]
-		km, _ := place.Distance(from.position(), s.here.position())
+	if from, km, known := s.lastPlace(); known {
 		v.Set(model.DistanceKM, km)
 		v.Set(model.SpeedKMH, km/max(s.e.At.Sub(from.At.Time()), time.Minute).Hours())
 	}

@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"sessionguard/shared/core/indicator"
-	"sessionguard/shared/core/place"
 	"sessionguard/shared/core/useragent"
 )
 
@@ -26,11 +25,9 @@ func (s *scoring) stranger() {
 	if s.count(indicator.ImpossibleTravel, indicator.UnusualLocation) == 2 {
 		return // the distance has been scored already
 	}
-	if i := profile.baseline(); i >= 0 && s.here.ErrorKM > 0 && profile.isNew(area, s.seen.area) {
-		km, _ := place.Distance(profile.Visits[i].position(), s.here.position())
-		if share := between(km, 200, 3000); share > 0 {
-			s.addShare(indicator.DistantPlace, share, fmt.Sprintf("A new area, at least %.0f km from where the user last was", km))
-		}
+	_, km, _ := s.lastPlace()
+	if share := between(km, 200, 3000); share > 0 && profile.isNew(area, s.seen.area) {
+		s.addShare(indicator.DistantPlace, share, fmt.Sprintf("A new area, at least %.0f km from where the user last was", km))
 	}
 }
 

@@ -119,6 +119,17 @@ func (p *Profile) baselineWithout(skip func(Visit) bool) int {
 	return latest
 }
 
+// lastPlace returns the baseline and the least distance from it, if both it and this event have a position.
+func (s *scoring) lastPlace() (from Visit, km float64, known bool) {
+	i := s.profile.baseline()
+	if i < 0 || s.here.ErrorKM == 0 {
+		return Visit{}, 0, false
+	}
+	from = s.profile.Visits[i]
+	km, _ = place.Distance(from.position(), s.here.position())
+	return from, km, true
+}
+
 func (p *Profile) visit(pol *policy.Policy, v Visit) {
 	if v.Network == 0 && v.Country == "" && v.ErrorKM == 0 {
 		return
